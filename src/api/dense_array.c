@@ -140,7 +140,8 @@ static ccg_status build(ccg_solver *solver, square a, ccg_triangle half) {
     }
     const square mirror = transposed(a);
     if (api_place_dense(solver, a.n, rounded || a.column_step != 1, solver->options.layout,
-                        &parts) != CCG_OK) {
+                        &parts) != CCG_OK ||
+        api_place_factor(solver, a.n) != CCG_OK) {
         return solver->error.status;
     }
     if (take_lower(solver, &a, &parts, &parts.lower) == CCG_OK && rounded) {

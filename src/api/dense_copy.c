@@ -5,7 +5,8 @@ ccg_status api_copy_dense(const dense_source *source, ccg_layout layout, ccg_tri
     ccg_solver *solver = source->solver;
     dense_parts parts = {0};
     asymmetry worst = {0};
-    if (api_place_dense(solver, source->n, 1, layout, &parts) != CCG_OK) {
+    if (api_place_dense(solver, source->n, 1, layout, &parts) != CCG_OK ||
+        api_place_factor(solver, source->n) != CCG_OK) {
         return solver->error.status;
     }
     if (source->copy_half(source, &parts, half, &parts.lower, &worst) == CCG_OK &&

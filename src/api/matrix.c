@@ -23,6 +23,21 @@ void api_forget_matrix(ccg_solver *solver) {
     solver->advice[0] = '\0';
 }
 
+ccg_status api_place_factor(ccg_solver *solver, int64_t n) {
+    if (solver->options.method != CCG_METHOD_CHOLESKY) {
+        return solver->error.status;
+    }
+    const double need = cholesky_node_bytes(&solver->crew, n);
+    if (need > solver->memory_left) {
+        fault_record(&solver->error, CCG_SYSTEM_FAILURE,
+                     "not enough memory: the Cholesky factor needs %.3g GB on this node, and A "
+                     "leaves %.3g GB; use more nodes, or --method ccg",
+                     need / 1e9, solver->memory_left / 1e9);
+    }
+    solver->memory_left -= need;
+    return team_agree(&solver->crew, &solver->error);
+}
+
 static void check_diagonal(const linear_operator *a, const char *name, fault *error) {
     for (int64_t i = a->rows.begin; i < a->rows.end && a->diagonal != NULL; i++) {
         const double entry = a->diagonal[i - a->rows.begin];

@@ -72,6 +72,9 @@ double api_memory_budget(const ccg_solver *solver);
 ccg_status api_place_dense(ccg_solver *solver, int64_t n, int copies, ccg_layout wanted,
                            dense_parts *parts);
 
+/* After A is placed. For the method cholesky, refuses a factor that does not fit beside it. */
+ccg_status api_place_factor(ccg_solver *solver, int64_t n);
+
 /* Refuses a second triangle beside the one that was placed, unless it fits too. */
 ccg_status api_place_upper_half(ccg_solver *solver, int64_t n, const dense_parts *parts);
 

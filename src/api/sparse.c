@@ -30,7 +30,8 @@ ccg_status api_place_sparse(ccg_solver *solver, int64_t n, int64_t entries, doub
                      budget == (double)solver->options.max_memory ? "is allowed" : "has",
                      budget / 1e9);
     }
-    return team_agree(crew, &solver->error);
+    return team_agree(crew, &solver->error) == CCG_OK ? api_place_factor(solver, n)
+                                                      : solver->error.status;
 }
 
 ccg_status api_take_sparse(ccg_solver *solver, csr *whole) {

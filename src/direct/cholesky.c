@@ -39,9 +39,12 @@ static void copy_row(int64_t i, double *row, void *context) {
     copier->sums[i] += sum;
 }
 
+double cholesky_node_bytes(const team *crew, int64_t n) {
+    return 4.0 * (double)n * (double)n * crew->node_ranks / crew->ranks;
+}
+
 static ccg_status check_memory(const cholesky *factor, fault *error) {
-    const double node_share = (double)factor->crew.node_ranks / factor->crew.ranks;
-    return memory_require(4.0 * factor->n * factor->n * node_share, "the Cholesky factor",
+    return memory_require(cholesky_node_bytes(&factor->crew, factor->n), "the Cholesky factor",
                           "use more nodes, or the method ccg", error);
 }
 

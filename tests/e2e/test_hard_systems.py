@@ -56,6 +56,16 @@ def test_max_memory_is_obeyed(ccg_mpi, ranks):
     assert solve(ccg_mpi, a, None, "--max-memory=0.5GiB", ranks=ranks).x == pytest.approx(1)
 
 
+@pytest.mark.parametrize(("store", "ranks"), [(np.asarray, None), (scipy.sparse.coo_matrix, 3)])
+def test_max_memory_counts_the_cholesky_factor_before_reading(ccg_mpi, store, ranks):
+    """A triangle takes 9 MB. Reading the NaN would end the run with 2."""
+    a = store(np.diag(np.full(1500, np.nan, np.float32)))
+    limit = "12M" if store is np.asarray else "8M"
+    flags = ("--method", "cholesky", "--max-memory", limit)
+    solved = solve(ccg_mpi, a, None, *flags, ranks=ranks, expect=1)
+    assert "Cholesky factor needs 0.009 GB" in only_complaint(solved.run)
+
+
 @on_1_and_3_ranks
 def test_n_whose_square_overflows_32_bits(ccg_mpi, ranks):
     n = 66000

@@ -157,6 +157,7 @@ BAD_CALLS = [
     ({"agents": 2**32 + 1}, ccg.InputError, "agents"),
     ({"threads": 1.5}, ccg.InputError, "threads"),
     ({"max_memory": "plenty"}, ccg.InputError, "'8G'"),
+    ({"method": "cholesky", "max_memory": "40K"}, ccg.SystemFailure, 'or method="ccg"'),
     ({"method": "lu"}, ccg.InputError, "'ccg', 'paper', 'cholesky'"),
     ({"preconditioner": "callback"}, ccg.InputError, "'jacobi'"),
     ({"kernel": "abacus"}, ccg.InputError, "abacus"),

@@ -2,12 +2,17 @@
 
 #include "cli/launcher.h"
 
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 /* MPI takes up to half a second to start, and one rank has no use for it. */
 static bool needs_mpi(void) { return launcher_is_present() && launcher_ask().ranks != 1; }
 
 ccg_status launch_begin(launch *job, fault *error) {
+    (void)signal(SIGXFSZ, SIG_IGN); /* a file size limit then shows as a failed write */
     *job = (launch){.world = MPI_COMM_NULL, .speaks = true};
     if (!needs_mpi()) {
         return CCG_OK;
@@ -33,6 +38,14 @@ ccg_status launch_begin(launch *job, fault *error) {
                 "the launcher started several ranks, but each is alone in MPI_COMM_WORLD and would "
                 "do the whole job. Use the mpirun of the MPI library that ccg was built with"
                 ", or srun --mpi=pmix");
+}
+
+ccg_status flush_stdout(fault *error) {
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        return FAIL(error, CCG_SYSTEM_FAILURE, "cannot write to standard output: %s",
+                    strerror(errno));
+    }
+    return CCG_OK;
 }
 
 void launch_end(launch *job) {

@@ -2,7 +2,6 @@
 
 import os
 import resource
-import signal
 
 import numpy as np
 import pytest
@@ -131,7 +130,6 @@ def test_outputs_can_share_the_null_device(ccg_mpi, tmp_path):
 
 def test_disk_that_fills_up_leaves_earlier_files_intact(refused):
     def allow_small_files_only():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
 
     assert "x.npy" in refused("A.npy", expect=1, preexec_fn=allow_small_files_only)

@@ -4,7 +4,6 @@
 #include "cli/matrix/job.h"
 #include "team/cores.h"
 
-#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -81,16 +80,13 @@ static void sleep_until_all_are_done(const team *crew) {
 }
 
 int main(int argc, char **argv) {
-    (void)signal(SIGXFSZ, SIG_IGN); /* a file size limit then shows as a failed write */
     fault error = {0};
     launch start;
     team crew;
     if (launch_begin(&start, &error) == CCG_OK &&
         team_join(start.world, 0, &crew, &error) == CCG_OK) {
         dispatch(&crew, argc, argv, &error);
-        if (fflush(stdout) != 0 || ferror(stdout)) {
-            fault_record(&error, CCG_SYSTEM_FAILURE, "could not write to standard output");
-        }
+        (void)flush_stdout(&error);
         sleep_until_all_are_done(&crew);
         (void)team_agree(&crew, &error);
         team_leave(&crew);

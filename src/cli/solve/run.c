@@ -1,6 +1,7 @@
 #include "cli/solve/run.h"
 
 #include "base/clock.h"
+#include "cli/launch.h"
 #include "cli/solve/history.h"
 #include "cli/solve/paths.h"
 #include "cli/solve/plot.h"
@@ -13,8 +14,6 @@
 #include "io/matrix_writer.h"
 #include "io/output_file.h"
 
-#include <errno.h>
-#include <string.h>
 #include <unistd.h>
 
 typedef struct run {
@@ -29,14 +28,6 @@ typedef struct run {
 } run;
 
 void complain(const char *message) { (void)fprintf(stderr, "ccg_mpi: %s\n", message); }
-
-ccg_status flush_stdout(fault *error) {
-    if (fflush(stdout) != 0 || ferror(stdout)) {
-        return FAIL(error, CCG_SYSTEM_FAILURE, "cannot write to standard output: %s",
-                    strerror(errno));
-    }
-    return CCG_OK;
-}
 
 static int watch(const ccg_progress *progress, void *context) {
     run *job = context;

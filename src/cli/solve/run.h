@@ -11,7 +11,4 @@ ccg_status run_request(const request *asked, MPI_Comm world, double start_time);
 /* An error, on standard error. */
 void complain(const char *message);
 
-/* Turns a failed write to standard output into a fault. */
-ccg_status flush_stdout(fault *error);
-
 #endif

@@ -1,34 +1,17 @@
 #include "cli/same_file.h"
 
-#include <limits.h>
+#include "io/path.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-enum { MOST_LINKS = 40 };
 
 /* An existing file, with no name; or the folder in which a file of that name would be made. */
 typedef struct place {
     struct stat node;
     char name[PATH_MAX];
 } place;
-
-static char *last_component(char *path) {
-    char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
-static void follow_links(char path[PATH_MAX]) {
-    for (int link = 0; link < MOST_LINKS; link++) {
-        char target[PATH_MAX] = "";
-        if (readlink(path, target, sizeof target - 1) < 0) {
-            return;
-        }
-        char *replaced = target[0] == '/' ? path : last_component(path);
-        (void)snprintf(replaced, (size_t)(path + PATH_MAX - replaced), "%s", target);
-    }
-}
 
 static bool locate(const char *path, place *found) {
     found->name[0] = '\0';
@@ -38,8 +21,8 @@ static bool locate(const char *path, place *found) {
     }
     char folder[PATH_MAX];
     (void)snprintf(folder, sizeof folder, "%s", path);
-    follow_links(folder);
-    char *name = last_component(folder);
+    (void)path_follow_links(folder);
+    char *name = folder + path_folder_length(folder);
     (void)snprintf(found->name, sizeof found->name, "%s", name);
     *name = '\0';
     return stat(folder[0] ? folder : ".", &found->node) == 0;

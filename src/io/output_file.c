@@ -1,6 +1,7 @@
 #include "io/output_file.h"
 
 #include "base/memory.h"
+#include "io/path.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,12 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum {
-    STREAM_BUFFER_BYTES = 1 << 18,
-    NAME_ATTEMPTS = 1000,
-    MOST_LINKS = 40,
-    EXTRA_NAME_BYTES = 64
-};
+enum { STREAM_BUFFER_BYTES = 1 << 18, NAME_ATTEMPTS = 1000, EXTRA_NAME_BYTES = 64 };
 
 struct output_file {
     FILE *stream;
@@ -65,39 +61,16 @@ bool output_file_is_device(const char *path) {
            (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode));
 }
 
-/* With its last slash. */
-static size_t folder_length(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash != NULL ? (size_t)(slash + 1 - path) : 0;
-}
-
-/* Also to a file that does not exist yet, where realpath fails. 0, or an errno. */
-static int follow_links(char path[PATH_MAX]) {
-    char link[PATH_MAX];
-    for (int hop = 0; hop < MOST_LINKS; hop++) {
-        const ssize_t length = readlink(path, link, sizeof link);
-        if (length <= 0) {
-            return errno == EINVAL || errno == ENOENT ? 0 : errno;
-        }
-        const size_t kept = link[0] == '/' ? 0 : folder_length(path);
-        if (kept + length >= PATH_MAX) {
-            return ENAMETOOLONG;
-        }
-        *(char *)mempcpy(path + kept, link, length) = '\0';
-    }
-    return ELOOP;
-}
-
 /* 0, or the errno that rules the path out. */
 static int locate(output_file *file) {
     struct stat facts;
     memcpy(file->target, file->path, sizeof file->target);
-    const int cause = file->path[0] != '\0' ? follow_links(file->target) : ENOENT;
+    const int cause = file->path[0] != '\0' ? path_follow_links(file->target) : ENOENT;
     if (cause != 0) {
         return cause;
     }
     file->folder[0] = '.';
-    memcpy(file->folder, file->target, folder_length(file->target));
+    memcpy(file->folder, file->target, path_folder_length(file->target));
     if (stat(file->target, &facts) != 0) {
         return 0;
     }
@@ -121,7 +94,6 @@ static void choose_temporary_name(output_file *file) {
 /* Gives the descriptor a fresh name in the target's folder, or for -1 creates a file of such a
  * name. Returns the descriptor, or -1. */
 static int claim_temporary_name(output_file *file, int descriptor) {
-
     char link[EXTRA_NAME_BYTES];
     (void)snprintf(link, sizeof link, "/proc/self/fd/%d", descriptor);
     for (int attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
@@ -270,4 +242,11 @@ void output_file_discard(output_file *file) {
         (void)unlink(file->temporary);
     }
     memory_free(file);
+}
+
+void output_file_remove(const char *path) {
+    char target[PATH_MAX];
+    if (snprintf(target, sizeof target, "%s", path) < PATH_MAX && path_follow_links(target) == 0) {
+        (void)unlink(target);
+    }
 }

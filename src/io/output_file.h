@@ -31,4 +31,7 @@ ccg_status output_file_commit(output_file *file, fault *error);
 /* Removes what was written and frees the file. Accepts NULL. */
 void output_file_discard(output_file *file);
 
+/* Removes a file that was committed at path. A link stays, as it does for writing. */
+void output_file_remove(const char *path);
+
 #endif

@@ -73,6 +73,15 @@ def test_the_default_right_hand_side_is_the_same_on_other_ranks(ccg_mpi, tmp_pat
     assert relative_residual(problem.a, np.load(tmp_path / "x.npy"), problem.a.sum(1)) <= 1e-8
 
 
+def test_a_checkpoint_behind_a_link_is_removed_and_the_link_stays(ccg_mpi, tmp_path):
+    words = [*write_problem(tmp_path, spd()).words, *SAVING]
+    (tmp_path / "state").symlink_to("on_scratch")
+    ccg_mpi(*words, "--max-iterations", 2, expect=4)
+    assert "on_scratch" in names(tmp_path)
+    assert "Resumed" in ccg_mpi(*words).stdout
+    assert names(tmp_path) & {"state", "on_scratch"} == {"state"}
+
+
 def test_another_preconditioner_keeps_the_estimate_and_says_so(ccg_mpi, tmp_path):
     """ichol has a block for each rank."""
     problem = write_problem(tmp_path, poisson(60))

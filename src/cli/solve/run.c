@@ -14,8 +14,6 @@
 #include "io/matrix_writer.h"
 #include "io/output_file.h"
 
-#include <unistd.h>
-
 typedef struct run {
     const request *asked;
     double start_time;
@@ -155,7 +153,7 @@ static ccg_status conclude(run *job, const fault *verdict) {
         }
         const char *checkpoint = job->asked->options.checkpoint_path;
         if (checkpoint && !verdict->status && !writing.status) {
-            (void)unlink(checkpoint); /* only now is it of no more use */
+            output_file_remove(checkpoint); /* only now is it of no more use */
         }
     }
     return team_agree(&job->crew, &writing) ? writing.status : verdict->status;

@@ -8,8 +8,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_THREADS = 1024 };
-
 ccg_status api_enter(ccg_solver *solver) {
     /* A call from inside a callback must not disturb the solve that it interrupts. */
     if (solver == NULL || !solver->usable || solver->entered) {
@@ -84,7 +82,7 @@ static ccg_status check_options(ccg_solver *solver) {
             "only the method ccg takes a preconditioner or mixed precision");
     require(solver, o->agents >= CCG_AGENTS_AUTO && o->agents <= MOST_AGENTS,
             "agents must be from 1 to 16384, or automatic");
-    require(solver, o->threads >= 0 && o->threads <= MOST_THREADS,
+    require(solver, o->threads >= 0 && o->threads <= MOST_THREADS_PER_RANK,
             "threads must be from 1 to 1024, or automatic");
     require(solver, o->max_memory >= 0, "max_memory must be 0 or more");
     (void)kernel_choose(o->kernel, &solver->kernels, &solver->error);

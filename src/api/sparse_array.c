@@ -63,17 +63,9 @@ static double diagonal_root(const csr *a, int64_t i) {
 }
 
 static void compare_row(const csr *a, const csr *mirror, int64_t i, asymmetry *worst) {
-    for (int64_t l = a->starts[i], u = mirror->starts[i];;) {
-        const int64_t lower_column = l < a->starts[i + 1] ? a->columns[l] : i;
-        const int64_t upper_column = u < mirror->starts[i + 1] ? mirror->columns[u] : i;
-        const int64_t j = min_int64(lower_column, upper_column);
-        if (j >= i) {
-            return;
-        }
-        const double below = lower_column == j ? a->values[l++] : 0;
-        const double above = upper_column == j ? mirror->values[u++] : 0;
-        asymmetry_note(worst, i, j, below, above,
-                       below == above ? 1 : diagonal_root(a, i) * diagonal_root(a, j));
+    for (csr_pair at = csr_pair_start(a, mirror, i); csr_pair_next(&at);) {
+        asymmetry_note(worst, i, at.j, at.below, at.above,
+                       at.below == at.above ? 1 : diagonal_root(a, i) * diagonal_root(a, at.j));
     }
 }
 

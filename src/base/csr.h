@@ -48,4 +48,34 @@ static inline void csr_sum_repeats(csr *a) {
     a->starts[a->n] = kept;
 }
 
+/* A walk along row i of two matrices at once, left of the diagonal. Both hold all n rows. */
+typedef struct csr_pair {
+    const csr *lower, *upper;
+    int64_t i, next_lower, next_upper;
+    int64_t j;           /* the column reached */
+    double below, above; /* the two entries there, 0 where one is not stored */
+} csr_pair;
+
+static inline csr_pair csr_pair_start(const csr *lower, const csr *upper, int64_t i) {
+    return (csr_pair){lower, upper, i, lower->starts[i], upper->starts[i], 0, 0, 0};
+}
+
+/* Goes to the next column that either holds; false after the last. */
+static inline bool csr_pair_next(csr_pair *at) {
+    const csr *lower = at->lower;
+    const csr *upper = at->upper;
+    const int64_t i = at->i;
+    const int64_t in_lower =
+        at->next_lower < lower->starts[i + 1] ? lower->columns[at->next_lower] : i;
+    const int64_t in_upper =
+        at->next_upper < upper->starts[i + 1] ? upper->columns[at->next_upper] : i;
+    at->j = min_int64(in_lower, in_upper);
+    if (at->j >= i) {
+        return false;
+    }
+    at->below = in_lower == at->j ? lower->values[at->next_lower++] : 0;
+    at->above = in_upper == at->j ? upper->values[at->next_upper++] : 0;
+    return true;
+}
+
 #endif

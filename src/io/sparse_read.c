@@ -54,26 +54,19 @@ static double diagonal_root(const csr *half, int64_t i) {
 static ccg_status compare_row(const matrix_file *file, const csr *lower, const csr *upper,
                               int64_t i, asymmetry *worst, fault *error) {
     const double root = diagonal_root(lower, i);
-    for (int64_t l = lower->starts[i], u = upper->starts[i];;) {
-        const int64_t lower_column = l < lower->starts[i + 1] ? lower->columns[l] : i;
-        const int64_t upper_column = u < upper->starts[i + 1] ? upper->columns[u] : i;
-        const int64_t j = min_int64(lower_column, upper_column);
-        if (j == i) {
-            return CCG_OK;
-        }
-        const double below = lower_column == j ? lower->values[l++] : 0;
-        const double above = upper_column == j ? upper->values[u++] : 0;
+    for (csr_pair at = csr_pair_start(lower, upper, i); csr_pair_next(&at);) {
         if (file->stored == STORED_ALL) {
-            asymmetry_note(worst, i, j, below, above,
-                           below == above ? 1 : root * diagonal_root(lower, j));
-        } else if (below != 0 && above != 0) {
+            asymmetry_note(worst, i, at.j, at.below, at.above,
+                           at.below == at.above ? 1 : root * diagonal_root(lower, at.j));
+        } else if (at.below != 0 && at.above != 0) {
             return FILE_FAIL(file, error,
                              "is ambiguous: it is declared symmetric, yet holds both (%" PRId64
                              ", %" PRId64 ") and its mirror image; declare it general, or keep "
                              "one half",
-                             i + 1, j + 1);
+                             i + 1, at.j + 1);
         }
     }
+    return CCG_OK;
 }
 
 static bool uses_both_halves(const entry_list *list) {

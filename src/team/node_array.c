@@ -4,7 +4,6 @@
 
 #include <stdlib.h>
 #include <sys/statvfs.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { ALIGNMENT = 64 };
@@ -68,13 +67,7 @@ void node_array_publish(const node_array *array) {
         return;
     }
     MPI_Win_sync(array->window);
-    /* The wait may be long, and the writer may need these cores: sleep, where MPI would spin. */
-    MPI_Request arrival;
-    MPI_Ibarrier(array->node, &arrival);
-    int everybody = 0;
-    while (MPI_Test(&arrival, &everybody, MPI_STATUS_IGNORE) == MPI_SUCCESS && !everybody) {
-        (void)nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
-    }
+    team_wait_asleep(array->node);
     MPI_Win_sync(array->window);
 }
 

@@ -3,6 +3,7 @@
 #include "team/cores.h"
 
 #include <string.h>
+#include <time.h>
 
 static bool is_running(MPI_Comm comm) {
     int started = 0;
@@ -65,6 +66,18 @@ ccg_status team_agree(const team *crew, fault *error) {
         }
     }
     return error->status;
+}
+
+void team_wait_asleep(MPI_Comm comm) {
+    if (comm == MPI_COMM_NULL) {
+        return;
+    }
+    MPI_Request arrival;
+    MPI_Ibarrier(comm, &arrival);
+    int everybody = 0;
+    while (MPI_Test(&arrival, &everybody, MPI_STATUS_IGNORE) == MPI_SUCCESS && !everybody) {
+        (void)nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
+    }
 }
 
 void team_broadcast(const team *crew, int root, void *data, int64_t bytes) {

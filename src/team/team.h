@@ -8,6 +8,8 @@
 /* MPI counts are int, and some transports fail well below that. */
 enum { MESSAGE_BYTES = 1 << 28 };
 
+enum { MOST_THREADS_PER_RANK = 1024 };
+
 typedef struct team {
     MPI_Comm comm; /* MPI_COMM_NULL in a team of one, as is node */
     int rank, ranks;
@@ -28,6 +30,10 @@ team team_alone(const team *crew);
 /* Gives every rank the fault of the lowest rank that has one, and returns its status. Call it
  * between anything that can fail on one rank and the next collective. */
 ccg_status team_agree(const team *crew, fault *error);
+
+/* A barrier for a long wait: it sleeps where MPI would spin on the cores of those still at work.
+ * Accepts MPI_COMM_NULL. */
+void team_wait_asleep(MPI_Comm comm);
 
 /* Whether that holds on any rank. */
 bool team_any(const team *crew, bool holds);

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-enum { MOST_FLAGS = 24, MOST_THREADS = 1024 };
+enum { MOST_FLAGS = 24 };
 
 /* Returns the new end of the table. */
 static flag *append_flags(flag *end, const flag *more) {
@@ -38,7 +38,7 @@ bool job_parse(job *run, const job_syntax *syntax, fault *error) {
         {"rhs-output", 0, "FILE", "also write b to a file of its own", .text = &run->rhs_output},
         {0}};
     const flag general[] = {{"threads", 0, "N", "default: the cores that this process may use",
-                             .integer = &threads, .least = 1, .most = MOST_THREADS},
+                             .integer = &threads, .least = 1, .most = MOST_THREADS_PER_RANK},
                             {"help", 'h', NULL, "print this text", .on = &help},
                             {0}};
     flag table[MOST_FLAGS] = {0};

@@ -56,11 +56,8 @@ static ccg_status generate(const job *run, const box *mesh, fault *error) {
     const int64_t most_entries = (2 * mesh->dimensions + 1) * n;
     (void)memory_require((double)(12 * most_entries + 8 * n), "the matrix", "use a smaller grid",
                          error);
-    csr a = {.n = n, .rows = {0, n}};
-    a.starts = memory_new(n + 1, sizeof *a.starts, error);
-    a.columns = memory_new(most_entries, sizeof *a.columns, error);
-    a.values = memory_new(most_entries, sizeof *a.values, error);
-    if (error->status == CCG_OK) {
+    csr a;
+    if (csr_allocate(n, (range){0, n}, most_entries, &a, error) == CCG_OK) {
         for (int64_t i = 0; i < n; i++) {
             fill_row(mesh, i, &a);
         }

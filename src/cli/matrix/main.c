@@ -5,7 +5,6 @@
 #include "team/cores.h"
 
 #include <string.h>
-#include <unistd.h>
 
 typedef struct command {
     const char *name;
@@ -67,18 +66,6 @@ static void dispatch(const team *crew, int argc, char **argv, fault *error) {
     (void)chosen->run(&run, error);
 }
 
-/* A rank that waits inside MPI spins, and would take a core from the one that works. */
-static void sleep_until_all_are_done(const team *crew) {
-    if (crew->ranks == 1) {
-        return;
-    }
-    MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Ibarrier(crew->comm, &request);
-    for (int done = 0; !done; (void)usleep(1000)) {
-        MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    }
-}
-
 int main(int argc, char **argv) {
     fault error = {0};
     launch start;
@@ -87,7 +74,7 @@ int main(int argc, char **argv) {
         team_join(start.world, 0, &crew, &error) == CCG_OK) {
         dispatch(&crew, argc, argv, &error);
         (void)flush_stdout(&error);
-        sleep_until_all_are_done(&crew);
+        team_wait_asleep(crew.comm);
         (void)team_agree(&crew, &error);
         team_leave(&crew);
     }

@@ -1,10 +1,11 @@
 #include "cli/solve/request.h"
 
 #include "cli/flags.h"
+#include "team/team.h"
 
 #include <string.h>
 
-enum { MOST_THREADS = 4096, MOST_FLAGS = 40 };
+enum { MOST_FLAGS = 40 };
 
 static const char help_opening[] =
     "Solve A x = b, A symmetric positive definite, by cooperative CG.\n"
@@ -90,7 +91,8 @@ static flag_table table_for(request *asked, raw_values *raw) {
         {.name = "layout", .choice = &raw->layout, .choices = layouts,
          .help = "every rank sees all of A, or each holds its share"},
         {.name = "threads", .value_name = "N", .integer = &raw->threads, .least = 1,
-         .most = MOST_THREADS, .help = "per rank (default: a fair share of the node's cores)"},
+         .most = MOST_THREADS_PER_RANK,
+         .help = "per rank (default: a fair share of the node's cores)"},
         {.name = "kernel", .value_name = "NAME", .text = &options->kernel,
          .help = "avx512, avx2 or portable (default: the best that runs)"},
         {.name = "max-memory", .value_name = "SIZE", .bytes = &options->max_memory,

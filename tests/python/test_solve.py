@@ -161,6 +161,10 @@ BAD_CALLS = [
     ({"method": "lu"}, ccg.InputError, "'ccg', 'paper', 'cholesky'"),
     ({"preconditioner": "callback"}, ccg.InputError, "'jacobi'"),
     ({"kernel": "abacus"}, ccg.InputError, "abacus"),
+    ({"checkpoint": True}, ccg.InputError, "checkpoint must be the path"),
+    ({"checkpoint": "state\0.1"}, ccg.InputError, "checkpoint must be the path"),
+    ({"checkpoint": "state", "checkpoint_every": -1}, ccg.InputError, "0 or more"),
+    ({"checkpoint_every": 60}, ccg.InputError, "needs checkpoint"),
     ({"comm": 0}, ccg.InputError, "mpi4py communicator"),
     ({"agnets": 2}, TypeError, "did you mean 'agents'"),
 ]
@@ -184,6 +188,30 @@ def test_monitor_and_callback_see_each_iteration():
 def test_monitor_ends_the_solve():
     result = ccg.solve(A, B, preconditioner="none", monitor=lambda step: step.iteration == 2)
     assert (result.status, result.iterations) == ("interrupted", 2)
+
+
+def test_checkpoint_carries_a_solve_over_ctrl_c(tmp_path):
+    path, steps = tmp_path / "state", []
+    unbroken = ccg.solve(A, B, preconditioner="none")
+
+    def press_ctrl_c(step):
+        assert not path.exists()  # the default interval has not passed
+        if step.iteration == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        ccg.solve(A, B, preconditioner="none", checkpoint=path, monitor=press_ctrl_c)
+    with pytest.raises(ccg.InputError, match="another right-hand side"):
+        ccg.solve(A, 2 * B, preconditioner="none", checkpoint=path)
+    resumed = ccg.solve(A, B, preconditioner="none", checkpoint=str(path), monitor=steps.append)
+    assert steps[0].iteration > 3 and "Resumed" in resumed.advice
+    assert resumed.iterations == unbroken.iterations and (resumed.x == unbroken.x).all()
+
+
+@pytest.mark.parametrize(("seconds", "saves"), [(0, True), (3600, False)])
+def test_checkpoint_every_sets_the_interval(tmp_path, seconds, saves):
+    ccg.solve(A, B, checkpoint=tmp_path / "state", checkpoint_every=seconds)
+    assert (tmp_path / "state").exists() == saves
 
 
 def test_solver_refuses_use_from_its_callback_and_after_closing():

@@ -50,6 +50,8 @@ class COptions(ctypes.Structure):
         ("kernel", c_char_p),
         ("monitor", CMonitor),
         ("monitor_context", c_void_p),
+        ("checkpoint_path", c_char_p),
+        ("checkpoint_seconds", c_double),
     )
 
 

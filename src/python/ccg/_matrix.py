@@ -12,6 +12,7 @@ from ._arrays import has_whole_rows, is_sparse, order_of, real_array
 from ._errors import InputError
 from ._library import library
 from ._operators import block_function, is_operator
+from ._options import file_name
 from ._trap import Trap
 
 
@@ -63,7 +64,7 @@ def operator(matrix: Any, triangle: int, trap: Trap) -> Handover:
 
 def handover_of(matrix: Any, triangle: int, trap: Trap) -> Handover:
     if isinstance(matrix, (str, os.PathLike)):
-        return Handover(library.ccg_load_matrix, (os.fsencode(matrix), triangle))
+        return Handover(library.ccg_load_matrix, (file_name("A", matrix), triangle))
     if is_operator(matrix):
         return operator(matrix, triangle, trap)
     return sparse(matrix, triangle) if is_sparse(matrix) else dense(matrix, triangle)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import difflib
 import numbers
+import os
 import re
 from collections.abc import Sequence
 from typing import Any, Literal, TypedDict
@@ -13,6 +14,10 @@ from ._errors import InputError
 from ._library import AGENTS_AUTO, COptions, names_of
 
 DEFAULT_RTOL = 1e-8
+DEFAULT_CHECKPOINT_SECONDS = 600.0
+
+# The keywords, named after the program's flags, that the struct calls otherwise.
+FIELD_NAMES = {"checkpoint": "checkpoint_path", "checkpoint_every": "checkpoint_seconds"}
 
 
 class Options(TypedDict, total=False):
@@ -27,6 +32,8 @@ class Options(TypedDict, total=False):
     seed: int | None
     max_memory: int | str | None
     kernel: str | None
+    checkpoint: str | os.PathLike[str] | None
+    checkpoint_every: float | None
 
 
 def whole_number(name: str, value: object, least: int, bits: int) -> int:
@@ -62,7 +69,14 @@ def byte_count(name: str, value: object) -> int:
     return whole_number(name, value, 1, 63)
 
 
-def field_value(name: str, value: Any) -> int | bytes:
+def file_name(name: str, value: object) -> bytes:
+    """C would end the name at a zero byte, and so use another file."""
+    if isinstance(value, (str, os.PathLike)) and b"\0" not in os.fsencode(value):
+        return os.fsencode(value)
+    raise InputError(f"{name} must be the path of a file, not {value!r}")
+
+
+def field_value(name: str, value: Any) -> float | bytes:
     if name in ("method", "layout", "precision"):
         return choice(name, value, names_of(name))
     if name == "preconditioner":
@@ -76,6 +90,10 @@ def field_value(name: str, value: Any) -> int | bytes:
         return whole_number(name, value, 0, 64)
     if name == "max_memory":
         return byte_count(name, value)
+    if name == "checkpoint":
+        return file_name(name, value)
+    if name == "checkpoint_every":
+        return real_number(name, value)
     return str(value).encode()
 
 
@@ -90,8 +108,14 @@ def reject_unknown(options: Options) -> None:
 
 def options_struct(options: Options, preconditioner: str | None) -> COptions:
     reject_unknown(options)
-    struct = COptions(size=ctypes.sizeof(COptions), rtol=DEFAULT_RTOL)
+    if options.get("checkpoint_every") is not None and options.get("checkpoint") is None:
+        raise InputError("checkpoint_every needs checkpoint, the path of the file")
+    struct = COptions(
+        size=ctypes.sizeof(COptions),
+        rtol=DEFAULT_RTOL,
+        checkpoint_seconds=DEFAULT_CHECKPOINT_SECONDS,
+    )
     for name, value in {**options, "preconditioner": preconditioner}.items():
         if value is not None and name != "triangle":
-            setattr(struct, name, field_value(name, value))
+            setattr(struct, FIELD_NAMES.get(name, name), field_value(name, value))
     return struct

@@ -48,7 +48,7 @@ def test_a_nearly_full_file_is_dense_unless_ichol_is_asked_for(solve):
 
 
 @pytest.mark.parametrize("ranks", [None, 3])
-@pytest.mark.parametrize("flags", ["--method cholesky"])
+@pytest.mark.parametrize("flags", ["--method cholesky", "--preconditioner lowrank"])
 def test_what_needs_rows_or_columns_of_a(solve, flags, ranks):
     name, value = flags.split()
     assert solve(chain(300), name, value, ranks=ranks)[name[2:]] == value

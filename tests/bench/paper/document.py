@@ -200,7 +200,10 @@ def main(mode):
         ("agents", "agents" in results, agents_text, draw_agents),
         ("ranks", "ranks" in results, ranks_text, None),
     )
-    replace_region(PAGE, "machine", f"Measured in {mode} mode on {results['machine']}.")
+    origin = f"Measured in {mode} mode on {results['machine']}."
+    if kept := [name for name, measured, *_ in sections if not measured]:
+        origin += f"\nThe figures of these parts are from an earlier run: {', '.join(kept)}."
+    replace_region(PAGE, "machine", origin)
     for name, measured, text, draw in sections:
         if measured:
             replace_region(PAGE, name, text(results))

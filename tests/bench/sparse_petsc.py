@@ -22,11 +22,16 @@ REPEAT_SECONDS = 1.5  # a shorter run is made three times, as the first of a pro
 def assemble(whole, kind):
     layout = PETSc.Vec().createMPI(whole.shape[0])
     first, last = layout.getOwnershipRange()
-    rows = whole[first:last]
     sizes = (last - first, whole.shape[0])
-    a = PETSc.Mat().createAIJ((sizes, sizes), csr=(rows.indptr, rows.indices, rows.data))
+    # Symmetric storage is made directly, as PETSc's conversion to it takes quadratic time.
+    rows = (scipy.sparse.triu(whole, format="csr") if kind == "sbaij" else whole)[first:last]
+    a = PETSc.Mat().create()
+    a.setSizes((sizes, sizes), bsize=1)
+    a.setType(kind)
+    a.setPreallocationCSR((rows.indptr, rows.indices, rows.data))
+    a.assemble()
     a.setOption(PETSc.Mat.Option.SPD, True)
-    return a if kind == "aij" else a.convert(kind)
+    return a
 
 
 def slowest(seconds):

@@ -123,7 +123,10 @@ static ccg_status set_up(ccg_solver *solver, solve_call *call, checkpoint *keepe
                         : plan_agents(&request, &solver->chosen);
     team_broadcast(&solver->crew, 0, &agents, sizeof agents);
     call->run = new_run(solver, keeper->resumes ? (int)keeper->saved.agents : agents);
-    call->run.keeper = solver->checkpoint_path != NULL ? keeper : NULL;
+    if (call->run.precision == PRODUCT_FLOAT) {
+call->run.past_columns = plan_dense_past_columns(&request, &solver->chosen);
+}
+call->run.keeper = solver->checkpoint_path != NULL ? keeper : NULL;
     if (prepare(solver, &call->run) == CCG_OK && direct && solver->factor == NULL) {
         (void)cholesky_create(&solver->crew, solver->a, &solver->factor, &solver->error);
     }

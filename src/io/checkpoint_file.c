@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-enum { VERSION = 1, WORD = 8, LEAST_BYTES = 3 * WORD, CHUNK_BYTES = 1 << 16 };
+enum { WORD = 8, LEAST_BYTES = 3 * WORD, CHUNK_BYTES = 1 << 16 };
 static const char magic[WORD] = "\211CCGCKP\n";
 
 struct checkpoint_file {
@@ -19,6 +19,7 @@ struct checkpoint_file {
     uLong checksum;      /* of what was written */
     byte_source source;
     int64_t offset;
+int version;
 };
 
 ccg_status checkpoint_refuse(const char *path, const char *reason, fault *error) {
@@ -40,7 +41,8 @@ static uint64_t word_at(const byte_source *source, int64_t offset, fault *error)
     return binary_integer(bytes, WORD, false);
 }
 
-static ccg_status verify(const byte_source *source, fault *error) {
+static ccg_status verify(checkpoint_file *file, fault *error) {
+const byte_source *source = &file->source;
     unsigned char chunk[CHUNK_BYTES] = {0};
     const int64_t content = source->size - WORD;
     if (source->inflater != NULL || source_read_some(source, 0, WORD, chunk, error) < 0 ||
@@ -57,10 +59,10 @@ static ccg_status verify(const byte_source *source, fault *error) {
         return checkpoint_refuse(source->path, "is damaged or cut short: it fails its checksum",
                                  error);
     }
-    if (word_at(source, WORD, error) != VERSION) {
-        return checkpoint_refuse(source->path, "has a version that only a newer ccg can read",
-                                 error);
-    }
+    const uint64_t version = word_at(source, WORD, error);
+if (version < 1 || version > CHECKPOINT_VERSION) {
+        return checkpoint_refuse(source->path, "has a version that only a newer ccg can read", error); }
+file->version = (int)version;
     return error->status;
 }
 
@@ -77,7 +79,7 @@ ccg_status checkpoint_file_open(const char *path, checkpoint_file **file, fault 
     }
     checkpoint_file *opened = memory_new(1, sizeof *opened, error);
     if (opened == NULL || source_open(path, &opened->source, error) != CCG_OK ||
-        verify(&opened->source, error) != CCG_OK) {
+        verify(opened, error) != CCG_OK) {
         checkpoint_file_close(opened);
         return error->status;
     }
@@ -86,6 +88,8 @@ ccg_status checkpoint_file_open(const char *path, checkpoint_file **file, fault 
     return CCG_OK;
 }
 
+int checkpoint_file_version(const checkpoint_file *file) { return file != NULL ? file->version : 0; }
+
 ccg_status checkpoint_file_create(const char *path, checkpoint_file **file, fault *error) {
     *file = memory_new(1, sizeof **file, error);
     if (*file == NULL || output_file_open_recurring(path, &(*file)->output, error) != CCG_OK) {
@@ -93,7 +97,7 @@ ccg_status checkpoint_file_create(const char *path, checkpoint_file **file, faul
         *file = NULL;
         return error->status;
     }
-    uint64_t opening[] = {binary_integer((const unsigned char *)magic, WORD, false), VERSION};
+    uint64_t opening[] = {binary_integer((const unsigned char *)magic, WORD, false), CHECKPOINT_VERSION};
     checkpoint_file_pass(*file, opening, 2, error);
     return CCG_OK;
 }

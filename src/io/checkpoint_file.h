@@ -5,11 +5,16 @@
 
 #include "base/fault.h"
 
+enum { CHECKPOINT_VERSION = 2 }; /* the one that is written; all from 1 on are read */
+
 typedef struct checkpoint_file checkpoint_file;
 
 /* For reading. Refuses a file that is no checkpoint or fails its checksum. *file is NULL after a
  * fault, and also where nothing is at that path. The path is borrowed. */
 ccg_status checkpoint_file_open(const char *path, checkpoint_file **file, fault *error);
+
+/* Of a file that is being read; 0 for NULL. */
+int checkpoint_file_version(const checkpoint_file *file);
 
 /* For writing. An earlier file stays until checkpoint_file_finish replaces it whole. */
 ccg_status checkpoint_file_create(const char *path, checkpoint_file **file, fault *error);

@@ -5,7 +5,7 @@
 typedef __m256d doubles;
 typedef __m256 floats;
 
-enum { ROWS_AT_ONCE = 6, COLUMNS_AT_ONCE = 1 };
+enum { ROW_REGISTERS = 12, COLUMNS_AT_ONCE = 1 };
 
 static inline doubles spread_doubles(const double *entries, int group) {
     if (group == 2) {
@@ -31,4 +31,4 @@ static inline floats spread_floats(const float *entries, int group) {
 
 #include "kernel/kernels.inc"
 
-const kernel_set kernel_avx2 = {"avx2", sizeof(doubles), multiply_panel, multiply_tile};
+const kernel_set kernel_avx2 = {"avx2", sizeof(doubles), PAIRS, multiply_panel, multiply_tile};

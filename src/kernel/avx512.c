@@ -5,7 +5,7 @@
 typedef __m512d doubles;
 typedef __m512 floats;
 
-enum { ROWS_AT_ONCE = 12, COLUMNS_AT_ONCE = 2 };
+enum { ROW_REGISTERS = 24, COLUMNS_AT_ONCE = 2 };
 
 /* Each case is one load, with no shuffle. */
 static inline doubles spread_doubles(const double *entries, int group) {
@@ -38,9 +38,18 @@ static inline floats spread_floats(const float *entries, int group) {
     }
 }
 
-#define multiply_add_doubles _mm512_fmadd_pd
-#define multiply_add_floats _mm512_fmadd_ps
+/* a b + c in c's own register. Given the intrinsics, GCC picks forms that overwrite a or b, and
+ * then spends a quarter of the loop on moving sums back. */
+static inline doubles multiply_add_doubles(doubles a, doubles b, doubles c) {
+    __asm__ volatile("vfmadd231pd %2, %1, %0" : "+v"(c) : "v"(a), "v"(b));
+    return c;
+}
+
+static inline floats multiply_add_floats(floats a, floats b, floats c) {
+    __asm__ volatile("vfmadd231ps %2, %1, %0" : "+v"(c) : "v"(a), "v"(b));
+    return c;
+}
 
 #include "kernel/kernels.inc"
 
-const kernel_set kernel_avx512 = {"avx512", sizeof(doubles), multiply_panel, multiply_tile};
+const kernel_set kernel_avx512 = {"avx512", sizeof(doubles), PAIRS, multiply_panel, multiply_tile};

@@ -8,14 +8,36 @@
 
 #include "base/fault.h"
 
+#include <stdbool.h>
+
 enum {
     LINE_BYTES = 64,
     LINE_DOUBLES = LINE_BYTES / sizeof(double),
     LINE_FLOATS = LINE_BYTES / sizeof(float),
     PANEL_ROWS = 12,
+ ONE_SIDE_GROUP = 4, /* the least that a tile takes for one side */
     TILE = 96, /* rows and columns */
-    TILE_ENTRIES = TILE * TILE
+    TILE_ENTRIES = TILE * TILE,
+TILE_STEP = TILE_ENTRIES / PANEL_ROWS /* of each stream */
 };
+
+/* A band is a row of tiles, in float. It lies in PANEL_ROWS streams, one for each row of a panel,
+ * in the order in which it is read: memory delivers a dozen streams faster than one. */
+typedef struct tile_view {
+    float *first;
+    int64_t stride; /* from one stream to the next */
+} tile_view;
+
+/* For a band of that many tiles. An odd count of lines keeps the streams in different cache sets. */
+static inline int64_t band_stride(int64_t tiles) { return tiles * TILE_STEP + 5L * LINE_FLOATS; }
+
+static inline tile_view tile_after(tile_view tile, int64_t count) {
+    return (tile_view){tile.first + count * TILE_STEP, tile.stride};
+}
+
+static inline float *tile_row(tile_view tile, int64_t i) {
+    return tile.first + i % PANEL_ROWS * tile.stride + i / PANEL_ROWS * TILE;
+}
 
 typedef enum product_side {
     SIDE_ROWS = 1,    /* y_i += a_ij x_j */
@@ -23,10 +45,11 @@ typedef enum product_side {
     SIDE_BOTH = 3
 } product_side;
 
-/* One slice of agents. All four are aligned to a vector. */
+/* The slices of a block of agents. All four arrays are aligned to a vector. */
 typedef struct panel_vectors {
-    int group;
-    const void *xi; /* a vector for each row */
+    int group, slices;
+ int64_t i_step, j_step; /* vectors from one slice to the next */
+ const void *xi; /* a vector for each row */
     void *yi;
     const void *xj; /* a vector for each group of columns */
     void *yj;
@@ -35,18 +58,11 @@ typedef struct panel_vectors {
 typedef struct kernel_set {
     const char *name;
     int vector_bytes;
+ bool pairs; /* it has registers for both sides of two slices */
     /* Both sides, for PANEL_ROWS rows that lie anywhere, each of `lines` x LINE_DOUBLES entries. */
     void (*panel)(const double *const *rows, int64_t lines, const panel_vectors *vectors);
-    /* A tile in the order of tile_index. Meanwhile the tile `next` is fetched into the cache. */
-    void (*tile)(product_side side, const float *tile, const float *next,
-                 const panel_vectors *vectors);
+    void (*tile)(product_side side, tile_view tile, const panel_vectors *vectors);
 } kernel_set;
-
-/* A tile lies in the order in which it is read: by panel, then by line, then by row. */
-static inline int tile_index(int i, int j) {
-    return i / PANEL_ROWS * PANEL_ROWS * TILE + j / LINE_FLOATS * PANEL_ROWS * LINE_FLOATS +
-           i % PANEL_ROWS * LINE_FLOATS + j % LINE_FLOATS;
-}
 
 /* Those that this processor can run, best first; NULL past the last. */
 const kernel_set *kernel_runnable(int index);

@@ -2,15 +2,32 @@
  *   doubles, floats                          its vector types,
  *   spread_doubles, spread_floats            see SPREAD in panel.inc,
  *   multiply_add_doubles, multiply_add_floats,
- *   ROWS_AT_ONCE, COLUMNS_AT_ONCE            as much of a panel as its registers hold. */
+ *   ROW_REGISTERS                            those that it can spare for x_i and y_i,
+ *   COLUMNS_AT_ONCE                          the x_j and y_j that fit beside them. */
 
-#include <stdbool.h>
-
+#define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1")
 /* Hides a loop variable from the optimiser, which would keep a copy of it for each row. */
 #define ONE_REGISTER(variable) __asm__("" : "+r"(variable))
 
-enum { FETCH_DISTANCE = 48 }; /* entries ahead in a row of doubles */
+enum {
+    FETCH_LINES = 6, /* ahead in each row */
+    MOST_SLICES = 2 * COLUMNS_AT_ONCE,
+    PAIRS = COLUMNS_AT_ONCE > 1,
+    FLOAT_LANES = sizeof(floats) / sizeof(float)
+};
+
+/* What the registers hold: `height` rows of `slices` slices, which share each load of A. */
+typedef struct panel_shape {
+    product_side side;
+    int group, slices, height;
+} panel_shape;
+
+INLINE panel_shape shape_of(product_side side, int group, int slices) {
+    const int room = ROW_REGISTERS / slices / (side == SIDE_BOTH ? 2 : 1);
+    return (panel_shape){side, group, slices, room >= 12 ? 12 : room >= 6 ? 6 : 4};
+}
 
 #define REAL double
 #define VECTOR doubles
@@ -26,80 +43,122 @@ enum { FETCH_DISTANCE = 48 }; /* entries ahead in a row of doubles */
 #define PANEL panel_of_floats
 #include "kernel/panel.inc"
 
-static inline __attribute__((always_inline)) void
-whole_panel(int group, const double *const *rows, int64_t lines, const panel_vectors *vectors) {
-    if (group * sizeof(double) > sizeof(doubles)) {
+static panel_vectors from_slice(const panel_vectors *all, int64_t slice) {
+    const int64_t i = slice * all->i_step * (int64_t)sizeof(floats);
+    const int64_t j = slice * all->j_step * (int64_t)sizeof(floats);
+    panel_vectors rest = *all;
+    rest.xi = (const char *)all->xi + i;
+    rest.yi = (char *)all->yi + i;
+    rest.xj = (const char *)all->xj + j;
+    rest.yj = (char *)all->yj + j;
+    return rest;
+}
+
+INLINE void whole_panel(int group, int slices, const double *const *rows, int64_t lines,
+                        const panel_vectors *vectors) {
+    if (group * sizeof(double) > sizeof(doubles) || slices > COLUMNS_AT_ONCE) {
         return;
     }
-    for (int first = 0; first < PANEL_ROWS; first += ROWS_AT_ONCE) {
-        const double *part[ROWS_AT_ONCE];
-        UNROLL for (int r = 0; r < ROWS_AT_ONCE; r++) { part[r] = rows[first + r]; }
-        panel_of_doubles(SIDE_BOTH, group, ROWS_AT_ONCE, part, NULL, NULL, lines, first, vectors);
+    const panel_shape shape = shape_of(SIDE_BOTH, group, slices);
+    ROLLED for (int first = 0; first < PANEL_ROWS; first += shape.height) {
+        const double *part[PANEL_ROWS];
+        UNROLL for (int r = 0; r < shape.height; r++) { part[r] = rows[first + r]; }
+        panel_of_doubles(shape, part, lines, first, vectors, vectors->yj,
+                         vectors->j_step);
     }
 }
 
 static void multiply_panel(const double *const *rows, int64_t lines, const panel_vectors *vectors) {
-    switch (vectors->group) {
-    case 1:
-        whole_panel(1, rows, lines, vectors);
-        break;
-    case 2:
-        whole_panel(2, rows, lines, vectors);
-        break;
-    case 4:
-        whole_panel(4, rows, lines, vectors);
-        break;
-    default:
-        whole_panel(8, rows, lines, vectors);
+    for (int done = 0, count = 0; done < vectors->slices; done += count) {
+        const panel_vectors rest = from_slice(vectors, done);
+        count = PAIRS && done + 1 < vectors->slices ? 2 : 1;
+        if (vectors->group == 1 && count == 2) {
+            whole_panel(1, 2, rows, lines, &rest);
+        } else if (vectors->group == 1) {
+            whole_panel(1, 1, rows, lines, &rest);
+        } else if (count == 2) {
+            whole_panel(2, 2, rows, lines, &rest);
+        } else if (vectors->group == 2) {
+            whole_panel(2, 1, rows, lines, &rest);
+        } else if (vectors->group == 4) {
+            whole_panel(4, 1, rows, lines, &rest);
+        } else {
+            whole_panel(8, 1, rows, lines, &rest);
+        }
     }
 }
 
-static inline __attribute__((always_inline)) void whole_tile(product_side side, int group,
-                                                             const float *tile, const float *next,
-                                                             const panel_vectors *vectors) {
-    if (group * sizeof(float) > sizeof(floats)) {
+INLINE int most_slices(product_side side) {
+    return side == SIDE_BOTH ? COLUMNS_AT_ONCE : MOST_SLICES;
+}
+
+INLINE void whole_tile(product_side side, int group, int slices, tile_view tile, const panel_vectors *vectors) {
+    if (group > FLOAT_LANES || slices > most_slices(side)) {
         return;
     }
-    const int height = side == SIDE_ROWS ? PANEL_ROWS : ROWS_AT_ONCE;
+    const panel_shape shape = shape_of(side, group, slices);
+    const int count = side & SIDE_COLUMNS ? TILE / group : 0;
     /* A tile's sums are formed apart and added once, so that rounding does not grow with n. */
-    floats sums[TILE];
-    panel_vectors apart = *vectors;
-    apart.yj = sums;
-    for (int k = 0; k < TILE / group && side & SIDE_COLUMNS; k++) {
+    floats sums[2 * TILE];
+    for (int k = 0; k < slices * count; k++) {
         sums[k] = (floats){0};
     }
-    for (int first = 0; first < TILE; first += height) {
-        panel_of_floats(side, group, height, NULL, tile + tile_index(first, 0),
-                        (const char *)(next + first * TILE), TILE / LINE_FLOATS, first, &apart);
+    ROLLED for (int first = 0; first < TILE; first += shape.height) {
+        const float *top = tile_row(tile, first);
+        const float *rows[PANEL_ROWS];
+        UNROLL for (int r = 0; r < shape.height; r++) { rows[r] = top + r * tile.stride; }
+        panel_of_floats(shape, rows, TILE / LINE_FLOATS, first, vectors, sums, count);
     }
-    for (int k = 0; k < TILE / group && side & SIDE_COLUMNS; k++) {
-        ((floats *)vectors->yj)[k] += sums[k];
-    }
-}
-
-static inline __attribute__((always_inline)) void tile_of_any_group(product_side side,
-                                                                    const float *tile,
-                                                                    const float *next,
-                                                                    const panel_vectors *vectors) {
-    switch (vectors->group) {
-    case 1:
-        whole_tile(side, 1, tile, next, vectors);
-        break;
-    case 2:
-        whole_tile(side, 2, tile, next, vectors);
-        break;
-    case 4:
-        whole_tile(side, 4, tile, next, vectors);
-        break;
-    case 8:
-        whole_tile(side, 8, tile, next, vectors);
-        break;
-    default:
-        whole_tile(side, 16, tile, next, vectors);
+    for (int s = 0; s < slices; s++) {
+        floats *yj = (floats *)vectors->yj + s * vectors->j_step;
+        for (int k = 0; k < count; k++) {
+            yj[k] += sums[s * count + k];
+        }
     }
 }
 
-static void multiply_tile(product_side side, const float *tile, const float *next,
+INLINE void tile_of_group(product_side side, int group, int slices, tile_view tile,
+                          const panel_vectors *vectors) {
+    if (side != SIDE_BOTH && group < ONE_SIDE_GROUP) {
+        return;
+    }
+    if (slices == 1 || group > ONE_SIDE_GROUP) {
+        whole_tile(side, group, 1, tile, vectors);
+    } else if (slices == 2) {
+        whole_tile(side, group, 2, tile, vectors);
+    } else if (slices == 3) {
+        whole_tile(side, group, 3, tile, vectors);
+    } else {
+        whole_tile(side, group, 4, tile, vectors);
+    }
+}
+
+/* In passes of nearly equal width: a narrow last one would load A for little. */
+INLINE void tile_by_slices(product_side side, tile_view tile, const panel_vectors *vectors) {
+    for (int done = 0, count = 0; done < vectors->slices; done += count) {
+        const panel_vectors rest = from_slice(vectors, done);
+        const int left = vectors->slices - done;
+        count = left / ((left + most_slices(side) - 1) / most_slices(side));
+        switch (vectors->group) {
+        case 1:
+            tile_of_group(side, 1, count, tile, &rest);
+            break;
+        case 2:
+            tile_of_group(side, 2, count, tile, &rest);
+            break;
+        case 4:
+            tile_of_group(side, 4, count, tile, &rest);
+            break;
+        case 8:
+            tile_of_group(side, 8, count, tile, &rest);
+            break;
+        default:
+            tile_of_group(side, 16, count, tile, &rest);
+        }
+    }
+}
+
+static void multiply_tile(product_side side, tile_view tile,
                           const panel_vectors *vectors) {
 #if defined(__x86_64__)
     /* A subnormal costs a hundred cycles there, and is far below a scaled tile's rounding. */
@@ -108,11 +167,11 @@ static void multiply_tile(product_side side, const float *tile, const float *nex
     __builtin_ia32_ldmxcsr(mode | flush_subnormals);
 #endif
     if (side == SIDE_ROWS) {
-        tile_of_any_group(SIDE_ROWS, tile, next, vectors);
+        tile_by_slices(SIDE_ROWS, tile, vectors);
     } else if (side == SIDE_COLUMNS) {
-        tile_of_any_group(SIDE_COLUMNS, tile, next, vectors);
+        tile_by_slices(SIDE_COLUMNS, tile, vectors);
     } else {
-        tile_of_any_group(SIDE_BOTH, tile, next, vectors);
+        tile_by_slices(SIDE_BOTH, tile, vectors);
     }
 #if defined(__x86_64__)
     __builtin_ia32_ldmxcsr(mode);

@@ -5,9 +5,9 @@ typedef double doubles __attribute__((vector_size(16), may_alias));
 typedef float floats __attribute__((vector_size(16), may_alias));
 
 #if defined(__aarch64__)
-enum { ROWS_AT_ONCE = 12, COLUMNS_AT_ONCE = 2 };
+enum { ROW_REGISTERS = 24, COLUMNS_AT_ONCE = 2 };
 #else
-enum { ROWS_AT_ONCE = 4, COLUMNS_AT_ONCE = 1 };
+enum { ROW_REGISTERS = 8, COLUMNS_AT_ONCE = 1 };
 #endif
 
 static inline doubles spread_doubles(const double *entries, int group) {
@@ -23,4 +23,4 @@ static inline floats multiply_add_floats(floats a, floats b, floats c) { return 
 
 #include "kernel/kernels.inc"
 
-const kernel_set kernel_portable = {"portable", sizeof(doubles), multiply_panel, multiply_tile};
+const kernel_set kernel_portable = {"portable", sizeof(doubles), PAIRS, multiply_panel, multiply_tile};

@@ -1,5 +1,7 @@
-/* M^-1 = S (I - F H^-1 F') S / mu with H = F'F + mu I, by Woodbury's identity. */
-#include "precond/lowrank_build.h"
+/* M^-1 = S (I - F H^-1 F') S / mu with H = F'F + mu I, by Woodbury's identity. With a G, it is
+ * S G'(I - F H^-1 F') G S, where F stands for G F and mu is 1. */
+#include "kernel/rowwise/rowwise.h"
+#include "precond/neighbours.h"
 
 #include <cblas.h>
 #include <float.h>
@@ -14,7 +16,8 @@ typedef struct lowrank {
     preconditioner base;
     const linear_operator *a;
     lowrank_factor f;
-    double shift;
+    neighbour_factor near;
+ double shift;
     double *scales; /* for all n rows */
     double *h;      /* its Cholesky factor */
     arena lasting;
@@ -22,7 +25,9 @@ typedef struct lowrank {
     int width;
     factor_work work;
     double *short_side;
-    arena for_width;
+ double *whole; /* a block of n rows, for G */
+ row_exchange exchange;
+ arena for_width;
 } lowrank;
 
 static ccg_status prepare(preconditioner *base, int width, fault *error) {
@@ -30,8 +35,12 @@ static ccg_status prepare(preconditioner *base, int width, fault *error) {
     if (width > m->width) {
         arena_free(&m->for_width);
         m->short_side = arena_doubles(&m->for_width, factor_rank(&m->f) * width, error);
-        m->width =
-            factor_make_room(&m->f, width, &m->work, &m->for_width, error) == CCG_OK ? width : 0;
+        (void)factor_make_room(&m->f, width, &m->work, &m->for_width, error);
+if (m->base.neighbours > 0) {
+m->whole = arena_doubles(&m->for_width, m->a->n * width, error);
+(void)rows_create(&m->a->row_team, m->a->n, m->a->rows, width, &m->exchange, &m->for_width, error);
+}
+m->width = error->status == CCG_OK ? width : 0;
     }
     return error->status;
 }
@@ -77,17 +86,30 @@ static void solve_short_side(const lowrank *m, int width) {
     }
 }
 
+/* z = G z or G'z, where there is a G. */
+static void multiply_sparse(lowrank *m, const csr *g, int width, double *z) {
+    if (m->base.neighbours == 0) {
+        return;
+    }
+    const sparse_rows own = {g->starts + (m->a->rows.begin - g->rows.begin), g->columns, g->values, NULL};
+    rows_gather(&m->exchange, width, z, m->whole);
+#pragma omp parallel for num_threads(m->f.threads) schedule(static, 1)
+    for (int64_t band = 0; band < factor_bands(&m->f); band++) {
+        rowwise_for(m->f.kernels, width)->multiply(&own, (range){band * TILE, min_int64((band + 1) * TILE, m->f.rows)}, width, m->whole, z);
+    }
+}
+
 static ccg_status apply(preconditioner *base, int width, const double *r, double *z, fault *error) {
     lowrank *m = (lowrank *)base;
     const double *scales = m->scales + m->a->rows.begin;
     (void)error;
     const double unit = scale_in(m, width, r, z);
-    if (m->f.blocks > 0) {
-        factor_reduce(&m->f, &m->work, width, z, m->short_side);
+    multiply_sparse(m, &m->near.g, width, z);
+if (m->f.blocks > 0) { factor_reduce(&m->f, &m->work, width, z, m->short_side);
         team_sum(&m->a->row_team, m->short_side, factor_rank(&m->f) * width);
         solve_short_side(m, width);
-        factor_expand(&m->f, &m->work, width, m->short_side, z);
-    }
+        factor_expand(&m->f, &m->work, width, m->short_side, z); }
+multiply_sparse(m, &m->near.transposed, width, z);
     for (int64_t i = 0; i < m->f.rows; i++) {
         const double factor = unit * scales[i] / m->shift;
         for (int c = 0; c < width; c++) {
@@ -101,6 +123,8 @@ static void destroy(preconditioner *base) {
     lowrank *m = (lowrank *)base;
     arena_free(&m->for_width);
     arena_free(&m->lasting);
+csr_free(&m->near.g);
+csr_free(&m->near.transposed);
     memory_free(m);
 }
 
@@ -108,14 +132,14 @@ static const preconditioner_methods lowrank_methods = {
     .prepare = prepare, .apply = apply, .destroy = destroy};
 
 /* H's diagonal is raised by more than the rounding of F'F, which keeps M^-1 positive definite. */
-static ccg_status factor_short_side(lowrank *m, fault *error) {
+static ccg_status factor_short_side(lowrank *m, void *spare, fault *error) {
     const team *crew = &m->a->row_team;
     const int64_t rank = factor_rank(&m->f);
     m->h = arena_doubles(&m->lasting, rank * rank, error);
     if (team_agree(crew, error) != CCG_OK || rank == 0) {
         return error->status;
     }
-    factor_finish(&m->f, m->h);
+    factor_finish(&m->f, m->h, spare);
     team_sum(crew, m->h, rank * rank);
     const double raised = 1 + (m->f.in_float ? 16 * FLT_EPSILON : 1024 * DBL_EPSILON);
     for (int64_t k = 0; k < rank; k++) {
@@ -124,7 +148,7 @@ static ccg_status factor_short_side(lowrank *m, fault *error) {
     const bool failed = LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)rank, m->h, (int)rank) != 0;
     if (team_any(crew, failed)) { /* F has overflowed, so A is not positive definite; the iteration
                                      will say so */
-        m->f.blocks = 0;
+        m->f.blocks = m->base.neighbours = 0;
         m->shift = 1;
     }
     return CCG_OK;
@@ -151,10 +175,18 @@ static ccg_status build_factor(lowrank *m, lowrank_build *build, const lowrank_b
     m->f.most_blocks = most_blocks(a, m->f.in_float, budget->memory);
     (void)factor_create(&m->f, &m->lasting, error);
     if (lowrank_grow(build, ends.noise, budget, &m->f, outlook, error) != CCG_OK) {
-        return error->status;
-    }
-    m->shift = outlook->shift;
-    (void)factor_short_side(m, error);
+return error->status;
+}
+m->shift = outlook->shift;
+if (outlook->neighbours) {
+if (neighbours_find(build, &m->near, error) != CCG_OK ||
+    neighbours_fit(build, ends.noise, m->shift, &m->f, &m->near, error) != CCG_OK) {
+return error->status;
+}
+m->shift = 1;
+m->base.neighbours = NEIGHBOURS;
+}
+(void)factor_short_side(m, build->columns, error);
     m->base.rank = min_int64(factor_rank(&m->f), a->n);
     return error->status;
 }
@@ -174,7 +206,7 @@ ccg_status lowrank_create(linear_operator *a, const kernel_set *kernels, uint64_
         *result = &m->base;
     }
     build.whole = arena_doubles(&owner, a->n, error);
-    build.columns = arena_doubles(&owner, rows * TILE, error);
+    build.columns = arena_doubles(&owner, round_up(rows, TILE) * TILE, error);
     build.corner = arena_doubles(&owner, TILE_ENTRIES, error);
     if (team_agree(&a->row_team, error) == CCG_OK && m != NULL) {
         (void)build_factor(m, &build, budget, outlook, error);

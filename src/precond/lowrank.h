@@ -1,10 +1,13 @@
 /* M = S^-1 (F F' + mu I) S^-1, with S = diag(A)^-1/2 and F from blocked randomly pivoted Cholesky
- * (arXiv 2207.06503) of S A S less its noise floor. It reads only some columns of A. */
+ * (arXiv 2207.06503) of S A S less its noise floor. It reads only some columns of A. Where it
+ * pays, (G'G)^-1 of neighbours.h takes the place of mu I. */
 #ifndef CCG_PRECOND_LOWRANK_H
 #define CCG_PRECOND_LOWRANK_H
 
 #include "kernel/kernel.h"
 #include "precond/preconditioner.h"
+
+enum { NEIGHBOURS = 16 }; /* entries in a row of G, the diagonal among them; more gain too little */
 
 /* What the rank is weighed against. Costs are in any one unit. */
 typedef struct lowrank_budget {
@@ -15,11 +18,13 @@ typedef struct lowrank_budget {
     double iterations_per_root; /* iterations over the square root of the condition number */
     double memory;              /* bytes for F on this rank */
     int64_t rank;               /* if not 0, F grows to that rank whatever it costs */
+    bool neighbours; /* with such a rank: whether there is a G */
 } lowrank_budget;
 
 typedef struct lowrank_outlook {
     double iterations; /* expected with this M */
     double shift;      /* mu, near the least eigenvalue of S A S */
+bool neighbours; /* whether a G pays */
 } lowrank_outlook;
 
 /* Collective over A's rows, with the status agreed among them. Needs copy_columns for TILE. */

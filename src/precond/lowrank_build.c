@@ -92,7 +92,8 @@ typedef struct growth {
     lowrank_build *build;
     lowrank_factor *f;
     double noise;
-    double *left; /* the diagonal of what F leaves, less the noise */
+ double decay; /* the fastest so far: the trace fell as rank^-decay */
+ double *left; /* the diagonal of what F leaves, less the noise */
     double *pivot_rows, *t;
 } growth;
 
@@ -130,26 +131,46 @@ static int add_block(growth *g, double trace) {
     return kept;
 }
 
+/* Where the trace that F leaves falls faster than rank^-smooth_decay, the kernel is so smooth that
+ * near points say little about each other's remainder, and more columns do better than a G. */
+static const double smooth_decay = 2.2;
+static const double neighbour_bytes = 2400; /* for each row, while G is made */
+
+static bool may_have_neighbours(const growth *g, const lowrank_budget *budget) {
+    const linear_operator *a = g->build->a;
+    const double rank = (double)factor_rank(g->f);
+    const double row_bytes = (double)factor_item_size(g->f) * (double)a->n / a->row_team.ranks;
+    return a->methods->copy_lower_entries != NULL && g->decay < smooth_decay &&
+           budget->memory > rank * (row_bytes + 8 * rank) + neighbour_bytes * (double)a->n;
+}
+
 /* The trace that the last pivots took, each, is near the largest eigenvalue that F leaves. It falls
  * about as rank^-2 or faster, so the iterations fall as 1 / rank until the noise is all that is
- * left. Returns whether another block would pay. */
+ * left. A G takes a root of that. Returns whether another block would pay. */
 static bool weigh(const growth *g, const lowrank_budget *budget, double gain, double trace,
                   lowrank_outlook *outlook) {
     const linear_operator *a = g->build->a;
     const double rows = (double)a->n / a->row_team.ranks;
     const double rank = (double)factor_rank(g->f);
-    const double item = g->f->in_float ? sizeof(float) : sizeof(double);
+    const double item = (double)factor_item_size(g->f);
     outlook->shift = fmax(g->noise + trace / (double)a->n, 1e-13);
     const double excess = 1.5 * gain / fmax(g->noise, 1e-3 * outlook->shift);
-    outlook->iterations = budget->iterations_per_root * sqrt(1 + excess);
+    const double alone = budget->iterations_per_root * sqrt(1 + excess);
+    const double with_g = 1.5 * budget->iterations_per_root * pow(1 + excess, 0.25);
 
     const double per_column = 2 * item * rows * budget->byte; /* in each iteration */
+    const double iteration = budget->product + rank * per_column;
+    const double fit = rows * NEIGHBOURS * TILE * budget->scattered_entry; /* for each block */
+    const double search = 3 * sizeof(double) * rows * (double)a->n / 2 * budget->byte;
+    outlook->neighbours = may_have_neighbours(g, budget) &&
+                          (alone - with_g) * iteration > search + (g->f->blocks + 1) * fit;
+    outlook->iterations = outlook->neighbours ? with_g : alone;
+
     const double share = excess / (1 + excess) * TILE / (rank + TILE);
-    const double saved = outlook->iterations * share * (budget->product + rank * per_column);
     const double cost =
         TILE * (rows * budget->scattered_entry + outlook->iterations * per_column +
                 (2 * rows * item / 8 + rank / 2) * (rank + TILE) * budget->multiply_add);
-    return saved > cost;
+    return outlook->iterations * share * iteration > cost + (outlook->neighbours ? fit : 0);
 }
 
 ccg_status lowrank_grow(lowrank_build *build, double noise, const lowrank_budget *budget,
@@ -165,7 +186,7 @@ ccg_status lowrank_grow(lowrank_build *build, double noise, const lowrank_budget
         g.left[i] = 1 - noise;
     }
     double trace = (1 - noise) * (double)a->n;
-    *outlook = (lowrank_outlook){INFINITY, 1};
+    *outlook = (lowrank_outlook){INFINITY, 1, false};
     if (pays) {
         lowrank_gather(build, g.left, 1, 0);
     }
@@ -177,12 +198,19 @@ ccg_status lowrank_grow(lowrank_build *build, double noise, const lowrank_budget
         for (int64_t i = 0; i < a->n; i++) {
             trace += build->whole[i];
         }
-        /* No eigenvalue is left above the trace, however much the last pivots took. */
+        if (f->blocks > 1) {
+g.decay = fmax(g.decay, log(before / trace) / log(f->blocks / (f->blocks - 1.0)));
+}
+/* No eigenvalue is left above the trace, however much the last pivots took. */
         const double gain = fmin((before - trace) / fmax(added, 1), trace / 8);
         const bool gains = weigh(&g, budget, gain, trace, outlook);
         pays = added > 0 && (budget->rank > 0 ? factor_rank(f) < budget->rank : gains);
         team_broadcast(&a->row_team, 0, &pays, sizeof pays);
     }
-    arena_free(&owner);
+    if (budget->rank > 0) {
+outlook->neighbours = budget->neighbours && a->methods->copy_lower_entries != NULL;
+}
+team_broadcast(&a->row_team, 0, &outlook->neighbours, sizeof outlook->neighbours);
+arena_free(&owner);
     return error->status;
 }

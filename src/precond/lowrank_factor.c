@@ -9,14 +9,6 @@
 /* Rows at a time. Sums over more than these are formed in double. */
 enum { CHUNK = 4 * TILE, CHUNK_ENTRIES = CHUNK * TILE };
 
-static size_t item_size(const lowrank_factor *f) {
-    return f->in_float ? sizeof(float) : sizeof(double);
-}
-
-static void *row_at(const lowrank_factor *f, int64_t block, int64_t row) {
-    return f->values + (block * factor_bands(f) * TILE + row) * TILE * item_size(f);
-}
-
 static double *thread_scratch(const lowrank_factor *f) {
     return (double *)f->scratch + (int64_t)omp_get_thread_num() * CHUNK_ENTRIES;
 }
@@ -56,15 +48,14 @@ static void narrow(const lowrank_factor *f, int64_t count, const double *in, voi
 }
 
 ccg_status factor_create(lowrank_factor *f, arena *owner, fault *error) {
-    f->values = arena_new(owner, (f->most_blocks * factor_bands(f) + 1) * TILE_ENTRIES,
-                          item_size(f), error);
+    f->values = arena_new(owner, f->most_blocks * factor_block_length(f), factor_item_size(f), error);
     f->scratch = arena_doubles(owner, (int64_t)f->threads * CHUNK_ENTRIES, error);
     return error->status;
 }
 
 void factor_copy_row(const lowrank_factor *f, int64_t row, int slot, double *out) {
     for (int64_t block = 0; block < f->blocks; block++) {
-        add(f, TILE, 1, row_at(f, block, row), out + (block * TILE + slot) * TILE);
+        add(f, TILE, 1, factor_row(f, block, row), out + (block * TILE + slot) * TILE);
     }
 }
 
@@ -74,8 +65,8 @@ void factor_subtract(const lowrank_factor *f, double *p, double *g) {
     for (int64_t first = 0; first < f->rows; first += CHUNK) {
         const int count = (int)min_int64(CHUNK, f->rows - first);
         for (int64_t block = 0; block < f->blocks; block++) {
-            multiply(f, false, count, TILE, row_at(f, block, first),
-                     (char *)p + block * TILE_ENTRIES * item_size(f), block > 0, thread_scratch(f));
+            multiply(f, false, count, TILE, factor_row(f, block, first),
+                     (char *)p + block * TILE_ENTRIES * factor_item_size(f), block > 0, thread_scratch(f));
         }
         add(f, f->blocks > 0 ? count * TILE : 0, -1, thread_scratch(f), g + first * TILE);
     }
@@ -92,24 +83,36 @@ void factor_append(lowrank_factor *f, const double *g, const double *t, double *
             const double *row = fresh + i * TILE;
             left[first + i] = fmax(left[first + i] - cblas_ddot(TILE, row, 1, row, 1), 0);
         }
-        narrow(f, (int64_t)count * TILE, fresh, row_at(f, f->blocks, first));
+        narrow(f, (int64_t)count * TILE, fresh, factor_row(f, f->blocks, first));
     }
     f->blocks++;
 }
 
-/* Puts each float tile into the kernels' order. */
-static void reorder_tiles(const lowrank_factor *f) {
-#pragma omp parallel for num_threads(f->threads) schedule(static)
-    for (int64_t k = 0; k < f->blocks * factor_bands(f); k++) {
-        float *tile = (float *)f->values + k * TILE_ENTRIES;
-        const float *plain = memcpy(thread_scratch(f), tile, TILE_ENTRIES * sizeof *tile);
-        for (int at = 0; at < TILE_ENTRIES; at += LINE_FLOATS) {
-            memcpy(tile + tile_index(at / TILE, at % TILE), plain + at, LINE_BYTES);
+/* Makes each float block a band of F', by way of `spare`. */
+static void transpose_blocks(const lowrank_factor *f, float *spare) {
+    const int64_t bands = factor_bands(f);
+    for (int64_t block = 0; block < f->blocks; block++) {
+#pragma omp parallel num_threads(f->threads)
+        {
+#pragma omp for schedule(static)
+            for (int64_t band = 0; band < bands; band++) {
+                memcpy(spare + band * TILE_ENTRIES, factor_row(f, block, band * TILE),
+                       TILE_ENTRIES * sizeof *spare);
+            }
+#pragma omp for schedule(static)
+            for (int64_t band = 0; band < bands; band++) {
+                for (int64_t c = 0; c < TILE; c++) {
+                    float *row = tile_row(factor_tile(f, block, band), c);
+                    for (int64_t i = 0; i < TILE; i++) {
+                        row[i] = spare[(band * TILE + i) * TILE + c];
+                    }
+                }
+            }
         }
     }
 }
 
-void factor_finish(lowrank_factor *f, double *h) {
+void factor_finish(lowrank_factor *f, double *h, void *spare) {
     const int64_t rank = factor_rank(f);
 #pragma omp parallel num_threads(f->threads)
     for (int64_t first = 0; first < f->rows; first += (int64_t)4 * CHUNK) {
@@ -122,14 +125,14 @@ void factor_finish(lowrank_factor *f, double *h) {
             if (j > i) {
                 continue;
             }
-            multiply(f, true, TILE, count, row_at(f, i, first), row_at(f, j, first), false, tile);
+            multiply(f, true, TILE, count, factor_row(f, i, first), factor_row(f, j, first), false, tile);
             for (int64_t r = 0; r < TILE; r++) {
-                add(f, TILE, 1, tile + r * TILE * item_size(f),
+                add(f, TILE, 1, tile + r * TILE * factor_item_size(f),
                     h + (i * TILE + r) * rank + j * TILE);
             }
         }
     }
     if (f->in_float) {
-        reorder_tiles(f);
+        transpose_blocks(f, spare);
     }
 }

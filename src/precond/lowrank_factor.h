@@ -32,6 +32,23 @@ static inline int64_t factor_bands(const lowrank_factor *f) { return (f->rows + 
 
 static inline int64_t factor_rank(const lowrank_factor *f) { return (int64_t)f->blocks * TILE; }
 
+static inline size_t factor_item_size(const lowrank_factor *f) {
+    return f->in_float ? sizeof(float) : sizeof(double);
+}
+
+static inline int64_t factor_block_length(const lowrank_factor *f) {
+    return PANEL_ROWS * band_stride(factor_bands(f));
+}
+
+static inline void *factor_row(const lowrank_factor *f, int64_t block, int64_t row) {
+    return f->values + (block * factor_block_length(f) + row * TILE) * factor_item_size(f);
+}
+
+/* In float, after factor_finish: a tile of F'. */
+static inline tile_view factor_tile(const lowrank_factor *f, int64_t block, int64_t band) {
+    return tile_after((tile_view){factor_row(f, block, 0), band_stride(factor_bands(f))}, band);
+}
+
 /* out (blocks x TILE x TILE) gets row `row` of F as row `slot` of each of its tiles. */
 void factor_copy_row(const lowrank_factor *f, int64_t row, int slot, double *out);
 
@@ -41,8 +58,9 @@ void factor_subtract(const lowrank_factor *f, double *p, double *g);
 /* Appends g t, for t of TILE x TILE, and takes the squares of its rows from `left`. */
 void factor_append(lowrank_factor *f, const double *g, const double *t, double *left);
 
-/* The lower half of h (rank x rank, zeroed) = F'F. F is then fit only for the products below. */
-void factor_finish(lowrank_factor *f, double *h);
+/* The lower half of h (rank x rank, zeroed) = F'F. F is then fit only for the products below.
+ * spare is room for a block. */
+void factor_finish(lowrank_factor *f, double *h, void *spare);
 
 ccg_status factor_make_room(const lowrank_factor *f, int width, factor_work *work, arena *owner,
                             fault *error);

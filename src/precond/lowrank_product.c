@@ -8,30 +8,27 @@
 /* One thread's rows, and its arrays for the tile kernels. */
 typedef struct factor_share {
     const lowrank_factor *f;
-    lane_layout layout; /* of the short side */
     int width;
-    range bands;
-    float *spread, *band, *packed;
+    range bands, rows;
+    lane_layout tall, block; /* of these rows, and of TILE rows of the short side */
+    float *spread, *packed_block, *packed;
     double *sums; /* rank x width */
 } factor_share;
-
-static int64_t tile_offset(const lowrank_factor *f, int64_t block, int64_t band) {
-    return (block * factor_bands(f) + band) * TILE_ENTRIES;
-}
 
 static int rows_in_band(const lowrank_factor *f, int64_t band) {
     return (int)min_int64(TILE, f->rows - band * TILE);
 }
 
-static int64_t spread_length(const lane_layout *layout) {
-    return (int64_t)layout->slices * TILE * layout->lanes;
+static lane_layout tall_layout(const lowrank_factor *f, int width) {
+    const int64_t bands = range_length(range_share(factor_bands(f), 0, f->threads));
+    return lanes_for_one_side(f->kernels, bands * TILE, width);
 }
 
 ccg_status factor_make_room(const lowrank_factor *f, int width, factor_work *work, arena *owner,
                             fault *error) {
-    const lane_layout layout = lanes_for(f->kernels, sizeof(float), factor_rank(f), width);
+    const lane_layout layout = tall_layout(f, width);
     work->part_bytes =
-        (2 * spread_length(&layout) + lanes_length(&layout)) * (int64_t)sizeof(float) +
+        (2 * lanes_spread_length(&layout) + lanes_length(&layout)) * (int64_t)sizeof(float) +
         factor_rank(f) * width * (int64_t)sizeof(double);
     work->parts = arena_new(owner, f->threads * work->part_bytes, 1, error);
     return error->status;
@@ -40,13 +37,15 @@ ccg_status factor_make_room(const lowrank_factor *f, int width, factor_work *wor
 static factor_share share_of(const lowrank_factor *f, const factor_work *work, int width,
                              int part) {
     factor_share s = {.f = f,
-                      .layout = lanes_for(f->kernels, sizeof(float), factor_rank(f), width),
                       .width = width,
                       .bands = range_share(factor_bands(f), part, f->threads),
+                      .tall = tall_layout(f, width),
+                      .block = lanes_for_one_side(f->kernels, TILE, width),
                       .spread = (float *)((char *)work->parts + part * work->part_bytes)};
-    s.band = s.spread + spread_length(&s.layout);
-    s.packed = s.band + spread_length(&s.layout);
-    s.sums = (double *)(s.packed + lanes_length(&s.layout));
+    s.rows = (range){min_int64(s.bands.begin * TILE, f->rows), min_int64(s.bands.end * TILE, f->rows)};
+    s.packed_block = s.spread + lanes_spread_length(&s.block);
+    s.packed = s.packed_block + lanes_spread_length(&s.block);
+    s.sums = (double *)(s.packed + lanes_length(&s.tall));
     return s;
 }
 
@@ -72,49 +71,34 @@ static void unpack(const lane_layout *layout, int64_t rows, int width, double si
     }
 }
 
-/* All tiles of a band, between the spread buffer and the packed short side. */
-static void multiply_band(const factor_share *s, product_side side, int64_t band) {
-    const lowrank_factor *f = s->f;
-    const float *values = (const float *)f->values;
-    for (int64_t block = 0; block < f->blocks; block++) {
-        const int64_t next =
-            block + 1 < f->blocks ? tile_offset(f, block + 1, band) : tile_offset(f, 0, band + 1);
-        for (int slice = 0; slice < s->layout.slices; slice++) {
-            float *spread = s->spread + (int64_t)slice * TILE * s->layout.lanes;
-            float *packed = s->packed + lanes_offset(&s->layout, slice, block * TILE);
-            f->kernels->tile(side, values + tile_offset(f, block, band), values + next,
-                             &(panel_vectors){s->layout.group, spread, spread, packed, packed});
-        }
+/* This share of a block of F', between the spread buffer and the packed tall side. */
+static void multiply_block(const factor_share *s, product_side side, int64_t block) {
+    for (int64_t band = s->bands.begin; band < s->bands.end; band++) {
+        float *packed = s->packed + lanes_offset(&s->tall, 0, (band - s->bands.begin) * TILE);
+        const panel_vectors vectors = lanes_vectors(&s->tall, s->spread, s->spread, packed, packed);
+        s->f->kernels->tile(side, factor_tile(s->f, block, band), &vectors);
     }
 }
 
 static void reduce_floats(const factor_share *s, const double *x) {
-    const lane_layout tall = lanes_for(s->f->kernels, sizeof(float), TILE, s->width);
-    memset(s->packed, 0, lanes_length(&s->layout) * sizeof(float));
-    for (int64_t band = s->bands.begin; band < s->bands.end; band++) {
-        pack(&tall, rows_in_band(s->f, band), s->width, x + band * TILE * s->width, s->band);
-        for (int slice = 0; slice < tall.slices; slice++) {
-            lanes_spread_floats(&tall, s->band + lanes_offset(&tall, slice, 0),
-                                s->spread + (int64_t)slice * TILE * tall.lanes);
-        }
-        multiply_band(s, SIDE_COLUMNS, band);
+    pack(&s->tall, range_length(s->rows), s->width, x + s->rows.begin * s->width, s->packed);
+    memset(s->spread, 0, lanes_spread_length(&s->block) * sizeof(float));
+    for (int64_t block = 0; block < s->f->blocks; block++) {
+        multiply_block(s, SIDE_ROWS, block);
+        memset(s->packed_block, 0, lanes_length(&s->block) * sizeof(float));
+        lanes_fold_one_side(&s->block, s->spread, s->packed_block);
+        unpack(&s->block, TILE, s->width, 1, s->packed_block, s->sums + block * TILE * s->width);
     }
-    unpack(&s->layout, factor_rank(s->f), s->width, 1, s->packed, s->sums);
 }
 
 static void expand_floats(const factor_share *s, const double *y, double *x) {
-    const lane_layout tall = lanes_for(s->f->kernels, sizeof(float), TILE, s->width);
-    pack(&s->layout, factor_rank(s->f), s->width, y, s->packed);
-    memset(s->spread, 0, spread_length(&tall) * sizeof(float));
-    for (int64_t band = s->bands.begin; band < s->bands.end; band++) {
-        multiply_band(s, SIDE_ROWS, band);
-        memset(s->band, 0, lanes_length(&tall) * sizeof(float));
-        for (int slice = 0; slice < tall.slices; slice++) {
-            lanes_fold_floats(&tall, s->spread + (int64_t)slice * TILE * tall.lanes,
-                              s->band + lanes_offset(&tall, slice, 0));
-        }
-        unpack(&tall, rows_in_band(s->f, band), s->width, -1, s->band, x + band * TILE * s->width);
+    memset(s->packed, 0, lanes_length(&s->tall) * sizeof(float));
+    for (int64_t block = 0; block < s->f->blocks; block++) {
+        pack(&s->block, TILE, s->width, y + block * TILE * s->width, s->packed_block);
+        lanes_spread_one_side(&s->block, s->packed_block, s->spread);
+        multiply_block(s, SIDE_COLUMNS, block);
     }
+    unpack(&s->tall, range_length(s->rows), s->width, -1, s->packed, x + s->rows.begin * s->width);
 }
 
 /* out += F'in, or out -= F in, for this share's rows. */
@@ -122,7 +106,7 @@ static void multiply_doubles(const factor_share *s, bool reducing, const double 
     const int width = s->width;
     for (int64_t block = 0; block < s->f->blocks; block++) {
         for (int64_t band = s->bands.begin; band < s->bands.end; band++) {
-            const double *tile = (const double *)s->f->values + tile_offset(s->f, block, band);
+            const double *tile = factor_row(s->f, block, band * TILE);
             const int rows = rows_in_band(s->f, band);
             const double *from = in + (reducing ? band : block) * TILE * width;
             double *to = out + (reducing ? block : band) * TILE * width;

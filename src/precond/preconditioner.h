@@ -29,6 +29,7 @@ struct preconditioner {
     const preconditioner_methods *methods;
     ccg_preconditioner kind;
     int64_t rank; /* of a low-rank factor */
+    int neighbours; /* in a row of the sparse factor that goes with it */
 };
 
 /* M = diag(A) for CCG_PRECONDITIONER_JACOBI; for CCG_PRECONDITIONER_NONE, a multiple of I. The

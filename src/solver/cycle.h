@@ -7,7 +7,7 @@
 #define CCG_SOLVER_CYCLE_H
 
 #include "solver/batch.h"
-#include "solver/recurrence.h"
+#include "solver/directions.h"
 
 typedef struct cycle_column {
     double scale;      /* the true residual's norm at the start */
@@ -22,6 +22,7 @@ typedef struct refresh_state {
     int64_t steps;    /* since the last update */
     double allowance; /* of drift, until the next */
     int strikes;      /* updates in a row at which float fell short */
+past_directions past;
 } refresh_state;
 
 typedef struct cycle {

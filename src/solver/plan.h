@@ -14,6 +14,7 @@ typedef struct plan_request {
     int64_t count; /* of right-hand sides */
     double memory; /* bytes that this rank may still take */
     int64_t rank;  /* that a low-rank factor is to have; 0: the one that pays best */
+    bool neighbours; /* with a given rank: whether a sparse factor goes with it */
 } plan_request;
 
 /* What is built once for a matrix. */

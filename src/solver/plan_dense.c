@@ -23,9 +23,13 @@ enum {
 /* Above it, few eigenvalues carry the trace: a low-rank factor has something to capture. */
 static const double lowrank_coupling = 24;
 
+/* Above it, most of a wide spectrum crowds at its lower end, as a geometric one does, and agents
+ * find no single eigenvalues to remove there. Stiffness matrices stay near 1 or below. */
+static const double crowded_coupling = 2;
+
 /* Iterations fall as agents^-sharing. */
 static const double wide_sharing = 0.5;
-static const double lowrank_sharing = 0.15;
+static const double lowrank_sharing = 0.12;
 static const double narrow_sharing = 0.02;
 
 static double byte_cost(const plan_request *request) {
@@ -40,13 +44,13 @@ static double multiply_add_cost(const plan_request *request) {
 /* One pass over `entries` of them, with `uses` multiplications for each entry and agent. Memory
  * and arithmetic overlap, but not perfectly. */
 static double pass_cost(const plan_request *request, product_precision precision, double entries,
-                        int uses, int width) {
+ int uses, int width) {
     const size_t item = precision == PRODUCT_FLOAT ? sizeof(float) : sizeof(double);
-    const lane_layout layout = lanes_for(request->kernels, item, 1, width);
+    const lane_layout layout = uses == 1 ? lanes_for_one_side(request->kernels, 1, width) : lanes_for(request->kernels, item, 1, width);
     const double arithmetic = uses * layout.slices * layout.agents * multiply_add_cost(request) / 8;
     const double memory = byte_cost(request);
     return entries / request->a->row_team.ranks * (double)item *
-           cbrt(pow(arithmetic, 3) + pow(memory, 3));
+           hypot(arithmetic, memory);
 }
 
 static double product_cost(const plan_request *request, product_precision precision, int width) {
@@ -66,8 +70,8 @@ static double solve_cost(const plan_request *request, const plan *chosen, int wi
                            ? 2 * pass_cost(request, PRODUCT_FLOAT, a->entries / 2, 1, width)
                            : product_cost(request, chosen->precision, width);
     iteration += 2 * pass_cost(request, PRODUCT_FLOAT, (double)(a->n * chosen->m->rank), 1, width);
-    if (chosen->precision == PRODUCT_FLOAT) { /* a reliable update every dozen steps or so */
-        iteration += product_cost(request, PRODUCT_DOUBLE, width) / 12;
+    if (chosen->precision == PRODUCT_FLOAT) { /* a reliable update every 16 steps or so */
+iteration += product_cost(request, PRODUCT_DOUBLE, width) / 16;
     }
     /* Ten products of blocks, at half speed, and the small solves on one core. */
     iteration += (20 * rows * p * width + 40 * p * p * p * request->crew->threads) *
@@ -78,7 +82,7 @@ static double solve_cost(const plan_request *request, const plan *chosen, int wi
 
 static int best_width(const plan_request *request, const plan *chosen) {
     int best = 1;
-    for (int width = 2; width <= MOST_WIDTH; width *= 2) {
+    for (int width = 2; width <= MOST_WIDTH; width += width < 4 ? width : 4) {
         if (solve_cost(request, chosen, width) < solve_cost(request, chosen, best)) {
             best = width;
         }
@@ -108,6 +112,20 @@ static bool floats_fit(const plan_request *request) {
     return !team_any(request->crew, float_bytes(request) > request->memory);
 }
 
+/* They take at most a tenth of what A's square would, and a little for a small A. */
+int64_t plan_dense_past_columns(const plan_request *request, const plan *chosen) {
+    const linear_operator *a = request->a;
+    const double rows = ceil((double)a->n / a->row_team.ranks);
+    const int node_ranks = request->crew->node_ranks;
+    const int sharers = a->row_team.ranks > 1 ? a->row_team.ranks : node_ranks;
+    const double factor = sizeof(double) * rows * (double)chosen->m->rank;
+    const double bytes = fmin(0.8 * a->entries / sharers + 1.5e8 / node_ranks,
+                              (request->memory - float_bytes(request) - factor) / 2);
+    double fewer = -fmin(fmax(bytes, 0) / (sizeof(uint64_t) * rows), (double)a->n);
+    team_max(request->crew, &fewer, 1);
+    return (int64_t)-fewer;
+}
+
 /* One agent a rank stays in double: OpenBLAS sums in float over whole rows, which costs about as
  * many more iterations as it saves bytes. */
 static bool may_choose_floats(const plan_request *request) {
@@ -130,7 +148,7 @@ ccg_status plan_lowrank(const plan_request *request, double coupling, plan *chos
         .scattered_entry = 1 / (core_entries * request->crew->threads),
         .iterations_per_root = batches * 0.4 * digits,
         .memory = request->memory - (reserve ? float_bytes(request) : 0),
-        .rank = request->rank};
+        .rank = request->rank, .neighbours = request->neighbours};
     /* Ranks with a whole A each build the same factor. */
     budget.memory = -budget.memory;
     team_max(request->crew, &budget.memory, 1);
@@ -143,7 +161,7 @@ ccg_status plan_lowrank(const plan_request *request, double coupling, plan *chos
     }
     /* A float product is off by about 1e-7 sqrt(coupling), and a direction is 1 / mu long. */
     const double in_double = product_cost(request, PRODUCT_DOUBLE, width);
-    const double saved = outlook.iterations * (in_double - 1.15 * budget.product - in_double / 6);
+    const double saved = outlook.iterations * (in_double - 1.15 * budget.product - in_double / 10);
     bool floats = may_float && outlook.shift > 2e-5 * sqrt(coupling) &&
                   saved > CONVERSION_PASSES * product_cost(request, PRODUCT_DOUBLE, 1);
     team_broadcast(request->crew, 0, &floats, sizeof floats);
@@ -210,7 +228,7 @@ ccg_status plan_dense(const plan_request *request, bool scaled, plan *chosen, fa
         probe_spectrum(request, scaled, &kind, error) != CCG_OK) {
         return error->status;
     }
-    chosen->sharing = kind == SPECTRUM_WIDE ? wide_sharing : narrow_sharing;
+    chosen->sharing = kind == SPECTRUM_WIDE && coupling < crowded_coupling ? wide_sharing : narrow_sharing;
     if (kind == SPECTRUM_NARROW || !floats) {
         return CCG_OK;
     }

@@ -4,12 +4,15 @@
 #include <string.h>
 
 /* Drift stands for the gap that float products have opened, up to a factor of the matrix's own. */
-static const double first_allowance = 2e3;
-static const double most_allowance = 6e3;
+static const double most_allowance = 5e4;
 static const double least_allowance = 50; /* an update every step or two: double is cheaper */
 static const double wanted_gap = 0.1;
 static const double fatal_gap = 10;
 static const double home_stretch = 10; /* this close to its target, a run goes without */
+
+/* Where retracing changes the residual by this much, the iteration has found the same directions
+ * twice already, and is better left alone. */
+static const double lost_orthogonality = 0.5;
 
 enum { STRIKES = 2 };
 
@@ -84,8 +87,9 @@ void refresh_begin(cycle *current) {
                                &(shared_block){state->own_r, reliable->anchor});
     memcpy(current->c0, state->c, sizeof(double) * state->p * state->p);
     small_identity(state->p, state->c);
-    reliable->steps = reliable->strikes = 0;
-    reliable->allowance = first_allowance;
+    reliable->past.steps = reliable->steps = reliable->strikes = 0;
+reliable->past.closed = false;
+    reliable->allowance = most_allowance;
     if (run_is_split(run)) {
         take_anchor(current, state->own_r);
         normalise_split(current);
@@ -140,17 +144,26 @@ static void move_anchor(cycle *current) {
     memset(state->own_y, 0, sizeof(double) * run->blocks.rows * state->own);
 }
 
-/* Returns the largest change of a column, whose norms are about 1. */
-static double replace_residual(cycle *current) {
-    recurrence *state = &current->state;
-    solver_run *run = state->run;
-    take_anchor(current, state->own_z);
-    for (int64_t k = 0; k < run->blocks.rows * state->own; k++) {
-        const double fresh = state->own_z[k];
+/* Collective. Of the residual's columns, whose norms are about 1, from their copy in own_z. */
+static double largest_change(recurrence *state) {
+    for (int64_t k = 0; k < state->run->blocks.rows * state->own; k++) {
         state->own_z[k] -= state->own_r[k];
-        state->own_r[k] = fresh;
     }
     return largest_norm(state, state->own_z);
+}
+
+static void copy_residual(recurrence *state) {
+    memcpy(state->own_z, state->own_r, sizeof(double) * state->run->blocks.rows * state->own);
+}
+
+static void retrace(cycle *current) {
+    past_directions *past = &current->reliable.past;
+    copy_residual(&current->state);
+    directions_retrace(past, &current->state, current->spare, current->product);
+    if (largest_change(&current->state) > lost_orthogonality) {
+        past->closed = true;
+        past->steps = 0;
+    }
 }
 
 unsigned refresh_apply(cycle *current) {
@@ -159,13 +172,14 @@ unsigned refresh_apply(cycle *current) {
     const double drifted = drift(current);
     move_anchor(current);
 
-    const double gap = replace_residual(current);
+    copy_residual(&current->state);
+take_anchor(current, current->state.own_r);
+const double gap = largest_change(&current->state);
     /* One slow eigenvector can widen a gap for a while, so a bearable one only halves it. */
     const double bearable = gap < 1 ? reliable->allowance / 2 : 0;
     double allowance = fmin(most_allowance, fmax(drifted * wanted_gap / gap, bearable));
     team_broadcast(run->crew, 0, &allowance, sizeof allowance);
-    reliable->steps = 0;
-    reliable->allowance = fmax(allowance, least_allowance);
+    reliable->steps = 0; reliable->allowance = fmax(allowance, least_allowance);
     reliable->strikes = gap < 1 && allowance > least_allowance ? 0 : reliable->strikes + 1;
     if (!(gap < fatal_gap) || (reliable->strikes == STRIKES && run_is_split(run))) {
         return VOTE_RESTART;
@@ -174,6 +188,7 @@ unsigned refresh_apply(cycle *current) {
         run->precision = PRODUCT_DOUBLE;
     } else if (run_is_split(run)) {
         measure_gains(current);
-    }
-    return 0;
+ }
+ retrace(current);
+ return 0;
 }

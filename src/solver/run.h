@@ -29,6 +29,7 @@ typedef struct solver_run {
     product_precision precision; /* falls to double when float is not enough */
     fault *error;
     const kernel_set *kernels; /* NULL for the best */
+    int64_t past_columns; /* that mixed precision may keep of D and W; the same on all ranks */
 
     agent_team agents;
     block_work blocks;
@@ -48,7 +49,7 @@ typedef struct solver_run {
     ccg_progress unreported; /* size is 0 once the monitor has seen it */
 } solver_run;
 
-/* Not collective. Fills in the rest from the first eight fields. */
+/* Not collective. Fills in the rest from the first nine fields. */
 ccg_status run_create(solver_run *run, arena *owner);
 
 /* y = A x for this rank's columns. Returns VOTE_FAILED or 0. */

@@ -13,20 +13,8 @@ typedef struct band {
     const lane_layout *layout;
     int64_t first;
     const double *x;
-    double *y, *spread;
+    double *y, *xi, *yi;
 } band;
-
-static int64_t spread_length(const lane_layout *layout) {
-    return (int64_t)2 * layout->slices * TILE * layout->lanes;
-}
-
-static double *band_xi(const band *work, int slice) {
-    return work->spread + (int64_t)2 * slice * TILE * work->layout->lanes;
-}
-
-static double *band_yi(const band *work, int slice) {
-    return band_xi(work, slice) + (int64_t)TILE * work->layout->lanes;
-}
 
 ccg_status panels_create(const kernel_set *kernels, int threads, int64_t n, int width,
                          panel_product *product, arena *owner, fault *error) {
@@ -34,19 +22,16 @@ ccg_status panels_create(const kernel_set *kernels, int threads, int64_t n, int 
     *product = (panel_product){.kernels = kernels, .threads = threads};
     product->x = arena_doubles(owner, lanes_length(&layout), error);
     product->y = arena_doubles(owner, threads * lanes_length(&layout), error);
-    product->spread = arena_doubles(owner, threads * spread_length(&layout), error);
+    product->spread = arena_doubles(owner, 2L * threads * lanes_spread_length(&layout), error);
     return error->status;
 }
 
 static void run_panel(const band *work, int64_t top, const double *const *rows, range columns) {
     const lane_layout *layout = work->layout;
     const int64_t within = (top - work->first) * layout->lanes;
-    for (int slice = 0; slice < layout->slices; slice++) {
-        const int64_t at = lanes_offset(layout, slice, columns.begin);
-        const panel_vectors vectors = {layout->group, band_xi(work, slice) + within,
-                                       band_yi(work, slice) + within, work->x + at, work->y + at};
-        work->kernels->panel(rows, range_length(columns) / LINE_DOUBLES, &vectors);
-    }
+    const int64_t at = lanes_offset(layout, 0, columns.begin);
+    const panel_vectors vectors = lanes_vectors(layout, work->xi + within, work->yi + within, work->x + at, work->y + at);
+    work->kernels->panel(rows, range_length(columns) / LINE_DOUBLES, &vectors);
 }
 
 static int64_t whole_lines(int64_t columns) { return columns / LINE_DOUBLES * LINE_DOUBLES; }
@@ -86,11 +71,8 @@ static void multiply_strip(const band *work, const triangle *a, range held, int6
 static void multiply_band(const band *work, const triangle *a, range held) {
     const lane_layout *layout = work->layout;
     const int64_t first_top = held.begin / PANEL_ROWS * PANEL_ROWS;
-    for (int slice = 0; slice < layout->slices; slice++) {
-        lanes_spread_doubles(layout, work->x + lanes_offset(layout, slice, work->first),
-                             band_xi(work, slice));
-        memset(band_yi(work, slice), 0, sizeof(double) * TILE * layout->lanes);
-    }
+    lanes_spread_doubles(layout, work->x + lanes_offset(layout, 0, work->first), work->xi);
+    memset(work->yi, 0, sizeof(double) * lanes_spread_length(layout));
     for (int64_t left = 0; left < held.end; left += STRIP) {
         for (int64_t top = first_top; top < held.end; top += PANEL_ROWS) {
             multiply_strip(work, a, held, top, left);
@@ -99,21 +81,19 @@ static void multiply_band(const band *work, const triangle *a, range held) {
     for (int64_t top = first_top; top < held.end; top += PANEL_ROWS) {
         multiply_corner(work, a, held, top);
     }
-    for (int slice = 0; slice < layout->slices; slice++) {
-        lanes_fold_doubles(layout, band_yi(work, slice),
-                           work->y + lanes_offset(layout, slice, work->first));
-    }
+    lanes_fold_doubles(layout, work->yi, work->y + lanes_offset(layout, 0, work->first));
 }
 
 static void multiply_share(const panel_product *product, const triangle *a,
                            const lane_layout *layout, int part) {
     const range share = range_triangle_share(a->rows, part, product->threads);
-    band work = {product->kernels,
+    double *spread = product->spread + 2L * part * lanes_spread_length(layout);
+ band work = {product->kernels,
                  layout,
                  share.begin / TILE * TILE,
                  product->x,
                  product->y + part * lanes_length(layout),
-                 product->spread + part * spread_length(layout)};
+                 spread, spread + lanes_spread_length(layout)};
     memset(work.y, 0, lanes_length(layout) * sizeof(double));
     for (; work.first < share.end; work.first += TILE) {
         multiply_band(&work, a, range_overlap(share, (range){work.first, work.first + TILE}));

@@ -9,8 +9,11 @@ static int64_t units_stride(int width) { return round_up(width, LINE_DOUBLES); }
 ccg_status tile_vectors_create(const tile_matrix *f, int width, tile_vectors *v, arena *owner,
                                fault *error) {
     const int64_t threads = f->row_team.threads;
-    *v = (tile_vectors){.f = f, .layout = lanes_for(f->kernels, sizeof(float), f->n, width)};
-    const int64_t length = lanes_length(&v->layout);
+    *v = (tile_vectors){.f = f};
+const lane_layout both = lanes_for(f->kernels, sizeof(float), f->n, width);
+const lane_layout one = lanes_for_one_side(f->kernels, f->n, width);
+const int64_t length = max_int64(lanes_length(&both), lanes_length(&one));
+const int64_t band_length = max_int64(lanes_spread_length(&both), lanes_spread_length(&one));
     v->units = arena_doubles(owner, (threads + 1) * units_stride(width), error);
     v->places = arena_new(owner, width, sizeof *v->places, error);
     const int64_t pieces =
@@ -18,8 +21,8 @@ ccg_status tile_vectors_create(const tile_matrix *f, int width, tile_vectors *v,
     v->outbox = arena_new(owner, pieces * PIECE, sizeof(float), error);
     v->sends = arena_new(owner, pieces, sizeof(MPI_Request), error);
     v->x = arena_new(owner, length, sizeof(float), error);
-    v->sums = arena_new(owner, max_int64(threads, 3) * length, sizeof(float), error);
-    v->band_room = arena_new(owner, threads * BAND_BUFFERS * v->layout.slices * band_step(v),
+    v->sums = arena_new(owner, (threads + 2) * length, sizeof(float), error);
+    v->band_room = arena_new(owner, threads * BAND_BUFFERS * band_length,
                              sizeof(float), error);
     return error->status;
 }
@@ -56,12 +59,12 @@ static void load_band(const tile_vectors *v, int64_t band, const double *restric
     }
 }
 
-void tile_vectors_load(tile_vectors *v, int width, const double *x, row_scaling scaling) {
+void tile_vectors_load(tile_vectors *v, lane_layout layout, int width, const double *x, row_scaling scaling) {
     const int threads = v->f->row_team.threads;
     const int64_t stride = units_stride(width);
     double *per_unit = v->units + stride;
     v->width = width;
-    v->layout = lanes_for(v->f->kernels, sizeof(float), v->f->n, width);
+    v->layout = layout;
 #pragma omp parallel for num_threads(threads) schedule(static)
     for (int part = 0; part < threads; part++) {
         find_largest(v, range_share(v->f->n, part, threads), x, scaling, per_unit + part * stride);
@@ -80,19 +83,21 @@ void tile_vectors_load(tile_vectors *v, int width, const double *x, row_scaling 
     }
 }
 
+void tile_vectors_add(const tile_vectors *v, int64_t band, const float *part, float *total) {
+    for (int slice = 0; slice < v->layout.slices; slice++) {
+        for (int64_t at = band_offset(v, slice, band); at < band_offset(v, slice, band + 1); at++) {
+            total[at] += part[at];
+        }
+    }
+}
+
 static void store_band(const tile_vectors *v, int64_t band, int count, row_scaling scaling,
                        const double *restrict x, double *restrict y) {
     const tile_matrix *f = v->f;
     const int width = v->width;
     const bool with_diagonal = x != NULL && tiles_owner(f, band) == f->row_team.rank;
     for (int k = 1; k < count; k++) {
-        for (int slice = 0; slice < v->layout.slices; slice++) {
-            float *total = v->sums + band_offset(v, slice, band);
-            const float *part = tile_sum(v, k) + band_offset(v, slice, band);
-            for (int at = 0; at < TILE * v->layout.agents; at++) {
-                total[at] += part[at];
-            }
-        }
+        tile_vectors_add(v, band, tile_sum(v, k), v->sums);
     }
     for (int64_t i = band * TILE; i < min_int64((band + 1) * TILE, f->n); i++) {
         const double factor = row_factor(f, scaling, i);
@@ -109,17 +114,5 @@ void tile_vectors_store(const tile_vectors *v, int count, row_scaling scaling, c
 #pragma omp parallel for num_threads(v->f->row_team.threads) schedule(static)
     for (int64_t band = 0; band < v->f->bands; band++) {
         store_band(v, band, count, scaling, x, y);
-    }
-}
-
-void tile_vectors_multiply(const tile_vectors *v, product_side side, const float *tile,
-                           const float *next, const float *xi, float *yi, const float *xj,
-                           float *yj, int64_t j_step) {
-    for (int slice = 0; slice < v->layout.slices; slice++) {
-        panel_vectors vectors = {
-            .group = v->layout.group, .xi = xi + slice * band_step(v), .xj = xj + slice * j_step};
-        vectors.yi = yi + slice * band_step(v);
-        vectors.yj = yj + slice * j_step;
-        v->f->kernels->tile(side, tile, next, &vectors);
     }
 }

@@ -6,7 +6,7 @@
 #include "operator/dense/tiles.h"
 
 /* A message of PIECE floats goes out at once; a longer one would wait for the receiver. */
-enum { BAND_BUFFERS = 4, PIECE = 8 * TILE };
+enum { BAND_BUFFERS = 3, PIECE = 8 * TILE };
 
 typedef struct tile_vectors {
     const tile_matrix *f;
@@ -15,7 +15,7 @@ typedef struct tile_vectors {
     double *units;    /* of each column; then the same room for each thread */
     int64_t *places;  /* lanes_agent_part of each column */
     float *x;         /* packed */
-    float *sums;      /* packed: one for each thread, and at least three */
+    float *sums;      /* packed: one for each thread, and two more */
     float *band_room; /* BAND_BUFFERS for each thread */
     float *outbox;    /* distributed: a sweep's messages, until they have left */
     MPI_Request *sends;
@@ -29,12 +29,15 @@ ccg_status tile_vectors_create(const tile_matrix *f, int width, tile_vectors *v,
                                fault *error);
 
 /* Sets the width and the layout, and v->x = scaling x, in units. */
-void tile_vectors_load(tile_vectors *v, int width, const double *x, row_scaling scaling);
+void tile_vectors_load(tile_vectors *v, lane_layout layout, int width, const double *x, row_scaling scaling);
 
 /* y = scaling (the first `count` sums, out of units) + diag(A) x. x may be NULL; it counts on the
  * rows of this rank's bands only, so that the ranks' y add up. */
 void tile_vectors_store(const tile_vectors *v, int count, row_scaling scaling, const double *x,
                         double *y);
+
+/* total += part, in one band of two packed arrays. */
+void tile_vectors_add(const tile_vectors *v, int64_t band, const float *part, float *total);
 
 /* Where a slice of a band lies in a packed array. */
 static inline int64_t band_offset(const tile_vectors *v, int slice, int64_t band) {
@@ -45,17 +48,9 @@ static inline float *tile_sum(const tile_vectors *v, int64_t index) {
     return v->sums + index * lanes_length(&v->layout);
 }
 
-/* Room for one band in either form; slices lie band_step apart. */
-static inline int64_t band_step(const tile_vectors *v) { return (int64_t)TILE * v->layout.lanes; }
-
+/* Room for one band in either form. */
 static inline float *band_buffer(const tile_vectors *v, int64_t thread, int which) {
-    return v->band_room + (thread * BAND_BUFFERS + which) * v->layout.slices * band_step(v);
+    return v->band_room + (thread * BAND_BUFFERS + which) * lanes_spread_length(&v->layout);
 }
-
-/* One tile for every slice. xi and yi are band buffers; slices of xj and yj lie j_step apart. A
- * side that is not wanted may have any valid pointers. */
-void tile_vectors_multiply(const tile_vectors *v, product_side side, const float *tile,
-                           const float *next, const float *xi, float *yi, const float *xj,
-                           float *yj, int64_t j_step);
 
 #endif

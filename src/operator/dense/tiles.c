@@ -6,17 +6,10 @@
 
 /* Writes row i straight into its band. Returns the sum of its squares. */
 static double convert_into_tiles(const tile_matrix *f, const triangle *a, int64_t i) {
-    float *first = tiles_at(f, i / TILE, 0) + tile_index((int)(i % TILE), 0);
+    float *row = tile_row(tiles_at(f, i / TILE, 0), i % TILE);
     double squares = 0;
-    for (int64_t left = 0; left < i; left += TILE) {
-        float row[TILE];
-        if (left + TILE > i) {
-            memset(row, 0, sizeof row);
-        }
+    for (int64_t left = 0; left < i; left += TILE, row += TILE_STEP) {
         squares += floats_convert(a, f->scales, i, (range){left, min_int64(left + TILE, i)}, row);
-        for (int j = 0; j < TILE; j += LINE_FLOATS) {
-            memcpy(first + left * TILE + tile_index(0, j), row + j, LINE_BYTES);
-        }
     }
     return squares;
 }
@@ -39,16 +32,15 @@ static void convert_share(const tile_matrix *f, const triangle *a, double *squar
 static int post_receives(const tile_matrix *f, const range *stored, MPI_Request *requests) {
     const team *crew = &f->row_team;
     MPI_Datatype in_tile;
-    MPI_Type_vector(TILE / LINE_FLOATS, LINE_FLOATS, tile_index(0, LINE_FLOATS), MPI_FLOAT,
-                    &in_tile);
+    MPI_Type_contiguous(TILE, MPI_FLOAT, &in_tile);
     MPI_Datatype to_next_tile;
-    MPI_Type_create_resized(in_tile, 0, TILE_ENTRIES * sizeof(float), &to_next_tile);
+    MPI_Type_create_resized(in_tile, 0, TILE_STEP * sizeof(float), &to_next_tile);
     MPI_Type_commit(&to_next_tile);
     int count = 0;
     for (int rank = 0; rank < crew->ranks; rank++) {
         for (int64_t i = stored[rank].begin; i < stored[rank].end && rank != crew->rank; i++) {
             if (tiles_owner(f, i / TILE) == crew->rank) {
-                MPI_Irecv(tiles_at(f, i / TILE, 0) + tile_index((int)(i % TILE), 0),
+                MPI_Irecv(tile_row(tiles_at(f, i / TILE, 0), i % TILE),
                           (int)(i / TILE + 1), to_next_tile, rank, 0, crew->comm,
                           &requests[count++]);
             }
@@ -102,8 +94,7 @@ ccg_status tiles_create(const team *crew, const team *row_team, const kernel_set
     *f = (tile_matrix){kernels, *row_team, a->n, (a->n + TILE - 1) / TILE, scales, 0, {0}};
     const team sharers = row_team->ranks > 1 ? team_alone(crew) : *crew;
     double *squares = memory_new(a->n, sizeof *squares, error);
-    /* One tile more, for the kernel to fetch ahead into. */
-    (void)node_array_new(&sharers, (tiles_before(f, tiles_own_bands(f)) + 1) * TILE_ENTRIES,
+    (void)node_array_new(&sharers, tiles_length(f, tiles_own_bands(f)),
                          sizeof(float), false, &f->memory, error);
     if (team_agree(crew, error) == CCG_OK) {
         convert_share(f, a, squares);

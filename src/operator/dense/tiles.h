@@ -32,10 +32,15 @@ static inline int64_t tiles_own_bands(const tile_matrix *f) {
     return range_length(range_share(f->bands, f->row_team.rank, f->row_team.ranks));
 }
 
+/* The floats that they take. */
+static inline int64_t tiles_length(const tile_matrix *f, int64_t k) {
+    return tiles_before(f, k) * TILE_ENTRIES + k * PANEL_ROWS * band_stride(0);
+}
+
 /* For a band of this rank's. */
-static inline float *tiles_at(const tile_matrix *f, int64_t band, int64_t column) {
-    return (float *)f->memory.data +
-           (tiles_before(f, band / f->row_team.ranks) + column) * TILE_ENTRIES;
+static inline tile_view tiles_at(const tile_matrix *f, int64_t band, int64_t column) {
+    float *first = (float *)f->memory.data + tiles_length(f, band / f->row_team.ranks);
+    return tile_after((tile_view){first, band_stride(band + 1)}, column);
 }
 
 /* Collective over crew; the status is agreed. The caller frees f->memory. */

@@ -37,6 +37,18 @@ static void snapshot_recurrence(snapshot *pass, recurrence *state) {
     snapshot_log(pass, &state->log);
 }
 
+/* Steps that there is no room for now pass through `spare`. */
+static void snapshot_past(snapshot *pass, int p, past_directions *past, double *spare, double *spare_root) {
+    snapshot_flags(pass, &past->closed, 1);
+    const int64_t steps = snapshot_integer(pass, past->steps, 0, pass->run->a->n / p);
+    past->steps = min_int64(steps, past->capacity);
+    for (int64_t step = 0; step < steps; step++) {
+        const bool kept = step < past->steps;
+        snapshot_block(pass, p, kept ? (double *)past->pairs + step * pass->run->blocks.rows * p : spare);
+        snapshot_words(pass, kept ? past->roots + step * p * p : spare_root, (int64_t)p * p);
+    }
+}
+
 static void snapshot_refresh(snapshot *pass, int p, refresh_state *reliable) {
     snapshot_block(pass, p, reliable->anchor);
     snapshot_count(pass, &reliable->steps);
@@ -63,6 +75,11 @@ void snapshot_cycle(snapshot *pass, cycle *current) {
     snapshot_recurrence(pass, &current->state);
     if (pass->run->precision == PRODUCT_FLOAT) {
         snapshot_refresh(pass, p, &current->reliable);
+    }
+    if (pass->run->precision == PRODUCT_FLOAT && pass->version > 1) {
+        snapshot_past(pass, p, &current->reliable.past, current->spare, current->total_c);
+    } else if (pass->loading) {
+        current->reliable.past.closed = true; /* it is the early directions that count */
     }
 }
 

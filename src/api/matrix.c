@@ -3,6 +3,7 @@
 #include "base/clock.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 void api_forget_matrix(ccg_solver *solver) {
     cholesky_destroy(solver->factor);
@@ -21,6 +22,7 @@ void api_forget_matrix(ccg_solver *solver) {
     solver->factor = NULL;
     solver->read_seconds = solver->setup_seconds = 0;
     solver->advice[0] = '\0';
+    solver->advice_on_matrix = 0;
 }
 
 ccg_status api_place_factor(ccg_solver *solver, int64_t n) {
@@ -58,6 +60,7 @@ ccg_status api_adopt_matrix(ccg_solver *solver, const char *name, double started
     if (team_agree(&solver->crew, &solver->error) != CCG_OK) {
         api_forget_matrix(solver);
     }
+    solver->advice_on_matrix = strlen(solver->advice);
     solver->setup_seconds += clock_seconds() - started;
     return solver->error.status;
 }

@@ -186,6 +186,7 @@ ccg_status ccg_solve(ccg_solver *solver, int64_t count, const double *b, const d
         fault_record(&solver->error, CCG_BAD_INPUT, "the result must start from CCG_RESULT_INIT");
         result = NULL;
     }
+    solver->advice[solver->advice_on_matrix] = '\0';
     checkpoint keeper = {0};
     const bool ready =
         check_call(solver, &call, "b") == CCG_OK && set_up(solver, &call, &keeper) == CCG_OK;

@@ -18,6 +18,7 @@ struct ccg_solver {
     bool entered;      /* a collective function is under way */
     fault error;
     char advice[ADVICE_SIZE];
+    size_t advice_on_matrix; /* the length of its first part; the rest is on the last solve */
     int caller_blas_threads;
     solve_call *call; /* the solve under way */
     char *checkpoint_path;

@@ -208,6 +208,15 @@ def test_checkpoint_carries_a_solve_over_ctrl_c(tmp_path):
     assert resumed.iterations == unbroken.iterations and (resumed.x == unbroken.x).all()
 
 
+def test_advice_on_a_solve_ends_with_it_and_that_on_a_stays(tmp_path):
+    rounded = A + 1e-10 * np.triu(A, 1)
+    with ccg.Solver(rounded, preconditioner="none", checkpoint=tmp_path / "state") as solver:
+        solver.solve(B, max_iterations=2, check=False)
+        assert "Resumed" in solver.solve(B).advice
+        advice = solver.solve(2 * B).advice
+    assert "Resumed" not in advice and "symmetric only to" in advice
+
+
 @pytest.mark.parametrize(("seconds", "saves"), [(0, True), (3600, False)])
 def test_checkpoint_every_sets_the_interval(tmp_path, seconds, saves):
     ccg.solve(A, B, checkpoint=tmp_path / "state", checkpoint_every=seconds)

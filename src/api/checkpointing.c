@@ -87,7 +87,7 @@ ccg_status checkpointing_plan(ccg_solver *solver, const plan_request *request,
     const ccg_preconditioner kind = (ccg_preconditioner)saved->preconditioner;
     plan_request pinned = *request;
     pinned.rank = saved->preconditioner_rank;
-pinned.neighbours = saved->neighbours != 0;
+    pinned.neighbours = saved->neighbours != 0;
     if (plan_set_up(&pinned, &solver->chosen, &solver->error) != CCG_OK || !keeper->resumes ||
         identity_has_plan(saved, solver->chosen.m, solver->chosen.precision)) {
         return solver->error.status;

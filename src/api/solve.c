@@ -24,7 +24,7 @@ static void check_finite(ccg_solver *solver, const double *array, int64_t count,
 }
 
 /* A tolerance relative to an infinite norm would pass any x. */
-static void check_norms(ccg_solver *solver, const double *b, int64_t count) {
+static void check_norms(ccg_solver *solver, const double *b, int64_t count, const char *name) {
     const int64_t n = solver->a->n;
     for (int64_t c = 0; c < count; c++) {
         double squares = 0;
@@ -35,8 +35,8 @@ static void check_norms(ccg_solver *solver, const double *b, int64_t count) {
         if (squares >= 1) {
             fault_record(&solver->error, CCG_BAD_INPUT,
                          "the norm of column %" PRId64
-                         " of b is too large for a double; scale b down",
-                         c + 1);
+                         " of %s is too large for a double; scale %s down",
+                         c + 1, name, name);
         }
     }
 }
@@ -52,7 +52,7 @@ static ccg_status check_call(ccg_solver *solver, const solve_call *call, const c
     } else if (first) {
         check_finite(solver, call->b, call->count, input_name);
         check_finite(solver, call->x0, call->count, "x0");
-        check_norms(solver, call->b, call->count);
+        check_norms(solver, call->b, call->count, input_name);
     }
     return api_require_same(solver, (double)call->count, "the number of columns");
 }
@@ -124,9 +124,9 @@ static ccg_status set_up(ccg_solver *solver, solve_call *call, checkpoint *keepe
     team_broadcast(&solver->crew, 0, &agents, sizeof agents);
     call->run = new_run(solver, keeper->resumes ? (int)keeper->saved.agents : agents);
     if (call->run.precision == PRODUCT_FLOAT) {
-call->run.past_columns = plan_dense_past_columns(&request, &solver->chosen);
-}
-call->run.keeper = solver->checkpoint_path != NULL ? keeper : NULL;
+        call->run.past_columns = plan_dense_past_columns(&request, &solver->chosen);
+    }
+    call->run.keeper = solver->checkpoint_path != NULL ? keeper : NULL;
     if (prepare(solver, &call->run) == CCG_OK && direct && solver->factor == NULL) {
         (void)cholesky_create(&solver->crew, solver->a, &solver->factor, &solver->error);
     }

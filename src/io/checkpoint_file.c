@@ -19,7 +19,7 @@ struct checkpoint_file {
     uLong checksum;      /* of what was written */
     byte_source source;
     int64_t offset;
-int version;
+    int version;
 };
 
 ccg_status checkpoint_refuse(const char *path, const char *reason, fault *error) {
@@ -42,7 +42,7 @@ static uint64_t word_at(const byte_source *source, int64_t offset, fault *error)
 }
 
 static ccg_status verify(checkpoint_file *file, fault *error) {
-const byte_source *source = &file->source;
+    const byte_source *source = &file->source;
     unsigned char chunk[CHUNK_BYTES] = {0};
     const int64_t content = source->size - WORD;
     if (source->inflater != NULL || source_read_some(source, 0, WORD, chunk, error) < 0 ||
@@ -60,9 +60,11 @@ const byte_source *source = &file->source;
                                  error);
     }
     const uint64_t version = word_at(source, WORD, error);
-if (version < 1 || version > CHECKPOINT_VERSION) {
-        return checkpoint_refuse(source->path, "has a version that only a newer ccg can read", error); }
-file->version = (int)version;
+    if (version < 1 || version > CHECKPOINT_VERSION) {
+        return checkpoint_refuse(source->path, "has a version that only a newer ccg can read",
+                                 error);
+    }
+    file->version = (int)version;
     return error->status;
 }
 
@@ -88,7 +90,9 @@ ccg_status checkpoint_file_open(const char *path, checkpoint_file **file, fault 
     return CCG_OK;
 }
 
-int checkpoint_file_version(const checkpoint_file *file) { return file != NULL ? file->version : 0; }
+int checkpoint_file_version(const checkpoint_file *file) {
+    return file != NULL ? file->version : 0;
+}
 
 ccg_status checkpoint_file_create(const char *path, checkpoint_file **file, fault *error) {
     *file = memory_new(1, sizeof **file, error);
@@ -97,7 +101,8 @@ ccg_status checkpoint_file_create(const char *path, checkpoint_file **file, faul
         *file = NULL;
         return error->status;
     }
-    uint64_t opening[] = {binary_integer((const unsigned char *)magic, WORD, false), CHECKPOINT_VERSION};
+    uint64_t opening[] = {binary_integer((const unsigned char *)magic, WORD, false),
+                          CHECKPOINT_VERSION};
     checkpoint_file_pass(*file, opening, 2, error);
     return CCG_OK;
 }

@@ -15,10 +15,10 @@ enum {
     LINE_DOUBLES = LINE_BYTES / sizeof(double),
     LINE_FLOATS = LINE_BYTES / sizeof(float),
     PANEL_ROWS = 12,
- ONE_SIDE_GROUP = 4, /* the least that a tile takes for one side */
-    TILE = 96, /* rows and columns */
+    ONE_SIDE_GROUP = 4, /* the least that a tile takes for one side */
+    TILE = 96,          /* rows and columns */
     TILE_ENTRIES = TILE * TILE,
-TILE_STEP = TILE_ENTRIES / PANEL_ROWS /* of each stream */
+    TILE_STEP = TILE_ENTRIES / PANEL_ROWS /* of each stream */
 };
 
 /* A band is a row of tiles, in float. It lies in PANEL_ROWS streams, one for each row of a panel,
@@ -28,7 +28,8 @@ typedef struct tile_view {
     int64_t stride; /* from one stream to the next */
 } tile_view;
 
-/* For a band of that many tiles. An odd count of lines keeps the streams in different cache sets. */
+/* For a band of that many tiles. An odd count of lines keeps the streams in different cache sets.
+ */
 static inline int64_t band_stride(int64_t tiles) { return tiles * TILE_STEP + 5L * LINE_FLOATS; }
 
 static inline tile_view tile_after(tile_view tile, int64_t count) {
@@ -48,8 +49,8 @@ typedef enum product_side {
 /* The slices of a block of agents. All four arrays are aligned to a vector. */
 typedef struct panel_vectors {
     int group, slices;
- int64_t i_step, j_step; /* vectors from one slice to the next */
- const void *xi; /* a vector for each row */
+    int64_t i_step, j_step; /* vectors from one slice to the next */
+    const void *xi;         /* a vector for each row */
     void *yi;
     const void *xj; /* a vector for each group of columns */
     void *yj;
@@ -58,7 +59,7 @@ typedef struct panel_vectors {
 typedef struct kernel_set {
     const char *name;
     int vector_bytes;
- bool pairs; /* it has registers for both sides of two slices */
+    bool pairs; /* it has registers for both sides of two slices */
     /* Both sides, for PANEL_ROWS rows that lie anywhere, each of `lines` x LINE_DOUBLES entries. */
     void (*panel)(const double *const *rows, int64_t lines, const panel_vectors *vectors);
     void (*tile)(product_side side, tile_view tile, const panel_vectors *vectors);

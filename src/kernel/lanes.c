@@ -43,8 +43,9 @@ void lanes_fold_one_side(const lane_layout *layout, float *spread, float *packed
         for (int64_t top = 0; top < TILE; top += 4, square += 3 * step) {
             float *rows = packed + lanes_offset(&own, slice, 0) + lanes_row_part(&own, top);
             for (int lane = 0; lane < own.lanes; lane += 4, square++) {
-                *(quad *)(rows + (lane & -own.group)) += pair_sums(
-                    pair_sums(square[0], square[step]), pair_sums(square[2 * step], square[3 * step]));
+                *(quad *)(rows + (lane & -own.group)) +=
+                    pair_sums(pair_sums(square[0], square[step]),
+                              pair_sums(square[2 * step], square[3 * step]));
             }
         }
     }

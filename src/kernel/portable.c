@@ -23,4 +23,5 @@ static inline floats multiply_add_floats(floats a, floats b, floats c) { return 
 
 #include "kernel/kernels.inc"
 
-const kernel_set kernel_portable = {"portable", sizeof(doubles), PAIRS, multiply_panel, multiply_tile};
+const kernel_set kernel_portable = {"portable", sizeof(doubles), PAIRS, multiply_panel,
+                                    multiply_tile};

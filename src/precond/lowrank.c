@@ -17,7 +17,7 @@ typedef struct lowrank {
     const linear_operator *a;
     lowrank_factor f;
     neighbour_factor near;
- double shift;
+    double shift;
     double *scales; /* for all n rows */
     double *h;      /* its Cholesky factor */
     arena lasting;
@@ -25,9 +25,9 @@ typedef struct lowrank {
     int width;
     factor_work work;
     double *short_side;
- double *whole; /* a block of n rows, for G */
- row_exchange exchange;
- arena for_width;
+    double *whole; /* a block of n rows, for G */
+    row_exchange exchange;
+    arena for_width;
 } lowrank;
 
 static ccg_status prepare(preconditioner *base, int width, fault *error) {
@@ -36,11 +36,12 @@ static ccg_status prepare(preconditioner *base, int width, fault *error) {
         arena_free(&m->for_width);
         m->short_side = arena_doubles(&m->for_width, factor_rank(&m->f) * width, error);
         (void)factor_make_room(&m->f, width, &m->work, &m->for_width, error);
-if (m->base.neighbours > 0) {
-m->whole = arena_doubles(&m->for_width, m->a->n * width, error);
-(void)rows_create(&m->a->row_team, m->a->n, m->a->rows, width, &m->exchange, &m->for_width, error);
-}
-m->width = error->status == CCG_OK ? width : 0;
+        if (m->base.neighbours > 0) {
+            m->whole = arena_doubles(&m->for_width, m->a->n * width, error);
+            (void)rows_create(&m->a->row_team, m->a->n, m->a->rows, width, &m->exchange,
+                              &m->for_width, error);
+        }
+        m->width = error->status == CCG_OK ? width : 0;
     }
     return error->status;
 }
@@ -91,11 +92,14 @@ static void multiply_sparse(lowrank *m, const csr *g, int width, double *z) {
     if (m->base.neighbours == 0) {
         return;
     }
-    const sparse_rows own = {g->starts + (m->a->rows.begin - g->rows.begin), g->columns, g->values, NULL};
+    const sparse_rows own = {g->starts + (m->a->rows.begin - g->rows.begin), g->columns, g->values,
+                             NULL};
     rows_gather(&m->exchange, width, z, m->whole);
 #pragma omp parallel for num_threads(m->f.threads) schedule(static, 1)
     for (int64_t band = 0; band < factor_bands(&m->f); band++) {
-        rowwise_for(m->f.kernels, width)->multiply(&own, (range){band * TILE, min_int64((band + 1) * TILE, m->f.rows)}, width, m->whole, z);
+        rowwise_for(m->f.kernels, width)
+            ->multiply(&own, (range){band * TILE, min_int64((band + 1) * TILE, m->f.rows)}, width,
+                       m->whole, z);
     }
 }
 
@@ -105,11 +109,13 @@ static ccg_status apply(preconditioner *base, int width, const double *r, double
     (void)error;
     const double unit = scale_in(m, width, r, z);
     multiply_sparse(m, &m->near.g, width, z);
-if (m->f.blocks > 0) { factor_reduce(&m->f, &m->work, width, z, m->short_side);
+    if (m->f.blocks > 0) {
+        factor_reduce(&m->f, &m->work, width, z, m->short_side);
         team_sum(&m->a->row_team, m->short_side, factor_rank(&m->f) * width);
         solve_short_side(m, width);
-        factor_expand(&m->f, &m->work, width, m->short_side, z); }
-multiply_sparse(m, &m->near.transposed, width, z);
+        factor_expand(&m->f, &m->work, width, m->short_side, z);
+    }
+    multiply_sparse(m, &m->near.transposed, width, z);
     for (int64_t i = 0; i < m->f.rows; i++) {
         const double factor = unit * scales[i] / m->shift;
         for (int c = 0; c < width; c++) {
@@ -123,8 +129,8 @@ static void destroy(preconditioner *base) {
     lowrank *m = (lowrank *)base;
     arena_free(&m->for_width);
     arena_free(&m->lasting);
-csr_free(&m->near.g);
-csr_free(&m->near.transposed);
+    csr_free(&m->near.g);
+    csr_free(&m->near.transposed);
     memory_free(m);
 }
 
@@ -175,18 +181,18 @@ static ccg_status build_factor(lowrank *m, lowrank_build *build, const lowrank_b
     m->f.most_blocks = most_blocks(a, m->f.in_float, budget->memory);
     (void)factor_create(&m->f, &m->lasting, error);
     if (lowrank_grow(build, ends.noise, budget, &m->f, outlook, error) != CCG_OK) {
-return error->status;
-}
-m->shift = outlook->shift;
-if (outlook->neighbours) {
-if (neighbours_find(build, &m->near, error) != CCG_OK ||
-    neighbours_fit(build, ends.noise, m->shift, &m->f, &m->near, error) != CCG_OK) {
-return error->status;
-}
-m->shift = 1;
-m->base.neighbours = NEIGHBOURS;
-}
-(void)factor_short_side(m, build->columns, error);
+        return error->status;
+    }
+    m->shift = outlook->shift;
+    if (outlook->neighbours) {
+        if (neighbours_find(build, &m->near, error) != CCG_OK ||
+            neighbours_fit(build, ends.noise, m->shift, &m->f, &m->near, error) != CCG_OK) {
+            return error->status;
+        }
+        m->shift = 1;
+        m->base.neighbours = NEIGHBOURS;
+    }
+    (void)factor_short_side(m, build->columns, error);
     m->base.rank = min_int64(factor_rank(&m->f), a->n);
     return error->status;
 }

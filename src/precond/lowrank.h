@@ -18,13 +18,13 @@ typedef struct lowrank_budget {
     double iterations_per_root; /* iterations over the square root of the condition number */
     double memory;              /* bytes for F on this rank */
     int64_t rank;               /* if not 0, F grows to that rank whatever it costs */
-    bool neighbours; /* with such a rank: whether there is a G */
+    bool neighbours;            /* with such a rank: whether there is a G */
 } lowrank_budget;
 
 typedef struct lowrank_outlook {
     double iterations; /* expected with this M */
     double shift;      /* mu, near the least eigenvalue of S A S */
-bool neighbours; /* whether a G pays */
+    bool neighbours;   /* whether a G pays */
 } lowrank_outlook;
 
 /* Collective over A's rows, with the status agreed among them. Needs copy_columns for TILE. */

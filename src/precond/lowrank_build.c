@@ -92,8 +92,8 @@ typedef struct growth {
     lowrank_build *build;
     lowrank_factor *f;
     double noise;
- double decay; /* the fastest so far: the trace fell as rank^-decay */
- double *left; /* the diagonal of what F leaves, less the noise */
+    double decay; /* the fastest so far: the trace fell as rank^-decay */
+    double *left; /* the diagonal of what F leaves, less the noise */
     double *pivot_rows, *t;
 } growth;
 
@@ -199,18 +199,18 @@ ccg_status lowrank_grow(lowrank_build *build, double noise, const lowrank_budget
             trace += build->whole[i];
         }
         if (f->blocks > 1) {
-g.decay = fmax(g.decay, log(before / trace) / log(f->blocks / (f->blocks - 1.0)));
-}
-/* No eigenvalue is left above the trace, however much the last pivots took. */
+            g.decay = fmax(g.decay, log(before / trace) / log(f->blocks / (f->blocks - 1.0)));
+        }
+        /* No eigenvalue is left above the trace, however much the last pivots took. */
         const double gain = fmin((before - trace) / fmax(added, 1), trace / 8);
         const bool gains = weigh(&g, budget, gain, trace, outlook);
         pays = added > 0 && (budget->rank > 0 ? factor_rank(f) < budget->rank : gains);
         team_broadcast(&a->row_team, 0, &pays, sizeof pays);
     }
     if (budget->rank > 0) {
-outlook->neighbours = budget->neighbours && a->methods->copy_lower_entries != NULL;
-}
-team_broadcast(&a->row_team, 0, &outlook->neighbours, sizeof outlook->neighbours);
-arena_free(&owner);
+        outlook->neighbours = budget->neighbours && a->methods->copy_lower_entries != NULL;
+    }
+    team_broadcast(&a->row_team, 0, &outlook->neighbours, sizeof outlook->neighbours);
+    arena_free(&owner);
     return error->status;
 }

@@ -48,7 +48,8 @@ static void narrow(const lowrank_factor *f, int64_t count, const double *in, voi
 }
 
 ccg_status factor_create(lowrank_factor *f, arena *owner, fault *error) {
-    f->values = arena_new(owner, f->most_blocks * factor_block_length(f), factor_item_size(f), error);
+    f->values =
+        arena_new(owner, f->most_blocks * factor_block_length(f), factor_item_size(f), error);
     f->scratch = arena_doubles(owner, (int64_t)f->threads * CHUNK_ENTRIES, error);
     return error->status;
 }
@@ -66,7 +67,8 @@ void factor_subtract(const lowrank_factor *f, double *p, double *g) {
         const int count = (int)min_int64(CHUNK, f->rows - first);
         for (int64_t block = 0; block < f->blocks; block++) {
             multiply(f, false, count, TILE, factor_row(f, block, first),
-                     (char *)p + block * TILE_ENTRIES * factor_item_size(f), block > 0, thread_scratch(f));
+                     (char *)p + block * TILE_ENTRIES * factor_item_size(f), block > 0,
+                     thread_scratch(f));
         }
         add(f, f->blocks > 0 ? count * TILE : 0, -1, thread_scratch(f), g + first * TILE);
     }
@@ -125,7 +127,8 @@ void factor_finish(lowrank_factor *f, double *h, void *spare) {
             if (j > i) {
                 continue;
             }
-            multiply(f, true, TILE, count, factor_row(f, i, first), factor_row(f, j, first), false, tile);
+            multiply(f, true, TILE, count, factor_row(f, i, first), factor_row(f, j, first), false,
+                     tile);
             for (int64_t r = 0; r < TILE; r++) {
                 add(f, TILE, 1, tile + r * TILE * factor_item_size(f),
                     h + (i * TILE + r) * rank + j * TILE);

@@ -42,7 +42,8 @@ static factor_share share_of(const lowrank_factor *f, const factor_work *work, i
                       .tall = tall_layout(f, width),
                       .block = lanes_for_one_side(f->kernels, TILE, width),
                       .spread = (float *)((char *)work->parts + part * work->part_bytes)};
-    s.rows = (range){min_int64(s.bands.begin * TILE, f->rows), min_int64(s.bands.end * TILE, f->rows)};
+    s.rows =
+        (range){min_int64(s.bands.begin * TILE, f->rows), min_int64(s.bands.end * TILE, f->rows)};
     s.packed_block = s.spread + lanes_spread_length(&s.block);
     s.packed = s.packed_block + lanes_spread_length(&s.block);
     s.sums = (double *)(s.packed + lanes_length(&s.tall));

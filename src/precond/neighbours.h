@@ -11,9 +11,9 @@
 #include "team/rows.h"
 
 typedef struct neighbour_factor {
-    csr g;           /* all n rows, with the diagonal last */
-    csr transposed;  /* this rank's rows of G' */
-    } neighbour_factor;
+    csr g;          /* all n rows, with the diagonal last */
+    csr transposed; /* this rank's rows of G' */
+} neighbour_factor;
 
 /* G's pattern, with all values 0. The status is agreed. */
 ccg_status neighbours_find(const lowrank_build *build, neighbour_factor *near, fault *error);

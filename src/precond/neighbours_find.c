@@ -44,7 +44,7 @@ static void pick_strongest(const double *row, const double *scales, int64_t i, i
                            double *columns) {
     candidate heap[NEIGHBOURS];
     for (int k = 0; k < NEIGHBOURS; k++) {
- heap[k] = (candidate){-1, 0};
+        heap[k] = (candidate){-1, 0};
     }
     for (int64_t end = i; end > 0 && count > 0; end -= STRETCH) {
         const int64_t begin = max_int64(0, end - STRETCH);

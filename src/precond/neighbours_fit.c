@@ -4,8 +4,8 @@
 #include <float.h>
 #include <string.h>
 enum {
-BATCH = 1024, /* rows whose entries of A are collected at a time */
-PACKED = NEIGHBOURS * (NEIGHBOURS + 1) / 2 /* the lower triangle of a local matrix */
+    BATCH = 1024,                              /* rows whose entries of A are collected at a time */
+    PACKED = NEIGHBOURS * (NEIGHBOURS + 1) / 2 /* the lower triangle of a local matrix */
 };
 
 typedef struct fit {
@@ -60,8 +60,7 @@ static void collect_locals(const fit *work, const double *scales) {
         const range own = range_overlap(rows, a->rows);
 #pragma omp parallel for num_threads(a->row_team.threads) schedule(static)
         for (int64_t i = own.begin; i < own.end; i++) {
-            memcpy(local_of(work, i), work->batch + (i - first) * PACKED,
-                   PACKED * sizeof(double));
+            memcpy(local_of(work, i), work->batch + (i - first) * PACKED, PACKED * sizeof(double));
         }
     }
 }
@@ -79,7 +78,8 @@ static void pick_rows(const fit *work, int64_t i, small_block *rows) {
         memcpy(rows->doubles + r * words, work->whole + columns[r] * words, words * sizeof(double));
     }
     /* The next row's, which lie anywhere. */
-    for (int64_t k = work->g->starts[i + 1]; k < work->g->starts[min_int64(i + 2, work->g->n)]; k++) {
+    for (int64_t k = work->g->starts[i + 1]; k < work->g->starts[min_int64(i + 2, work->g->n)];
+         k++) {
         for (int64_t at = 0; at < words; at += LINE_DOUBLES) {
             __builtin_prefetch(work->whole + work->g->columns[k] * words + at, 0, 2);
         }
@@ -112,7 +112,7 @@ static void fit_row(double *l, int m, double damping, double floor, double shift
     double *row = l;
     for (int r = 0; r < m; row += ++r) {
         const double *above = l;
- row[r] += damping;
+        row[r] += damping;
         for (int c = 0; c <= r; above += ++c) {
             double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -150,7 +150,8 @@ static void multiply_row(const fit *work, int64_t block, int64_t i) {
         for (int r = 0; r < m; r++) {
             weights[r] = (float)g[r];
         }
-        cblas_sgemv(CblasRowMajor, CblasTrans, m, TILE, 1, rows.floats, TILE, weights, 1, 0, out, 1);
+        cblas_sgemv(CblasRowMajor, CblasTrans, m, TILE, 1, rows.floats, TILE, weights, 1, 0, out,
+                    1);
     } else {
         cblas_dgemv(CblasRowMajor, CblasTrans, m, TILE, 1, rows.doubles, TILE, g, 1, 0, out, 1);
     }
@@ -159,9 +160,9 @@ static void multiply_row(const fit *work, int64_t block, int64_t i) {
 static void fit_rows(fit *work, double noise, double shift) {
     const linear_operator *a = work->a;
     const double rounding = work->f->in_float ? 16 * FLT_EPSILON : 1024 * DBL_EPSILON;
- /* So few neighbours overfit; some more noise than there is takes a sixth off the iterations. */
-const double damping = fmin(2 * noise, shift - noise);
-const double floor = fmax(rounding, damping + noise / 2);
+    /* So few neighbours overfit; some more noise than there is takes a sixth off the iterations. */
+    const double damping = fmin(2 * noise, shift - noise);
+    const double floor = fmax(rounding, damping + noise / 2);
     for (int64_t block = 0; block < work->f->blocks; block++) {
         gather_block(work, block);
 #pragma omp parallel for num_threads(a->row_team.threads) schedule(dynamic, 256)
@@ -171,7 +172,7 @@ const double floor = fmax(rounding, damping + noise / 2);
     }
 #pragma omp parallel for num_threads(a->row_team.threads) schedule(dynamic, 256)
     for (int64_t i = a->rows.begin; i < a->rows.end; i++) {
-         fit_row(local_of(work, i), length_of(work->g, i), damping, floor, shift,
+        fit_row(local_of(work, i), length_of(work->g, i), damping, floor, shift,
                 work->g->values + work->g->starts[i]);
     }
     for (int64_t block = 0; block < work->f->blocks; block++) {

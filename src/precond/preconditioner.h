@@ -28,7 +28,7 @@ typedef struct preconditioner_methods {
 struct preconditioner {
     const preconditioner_methods *methods;
     ccg_preconditioner kind;
-    int64_t rank; /* of a low-rank factor */
+    int64_t rank;   /* of a low-rank factor */
     int neighbours; /* in a row of the sparse factor that goes with it */
 };
 

@@ -94,7 +94,8 @@ static void transfer_band(const sweeper *s, bool sending, int peer, float *packe
             piece[at] = sending ? *entry : (*entry += piece[at]);
         }
         if (sending) {
-            MPI_Isend(piece, length, MPI_FLOAT, peer, 0, s->crew->comm, &v->sends[s->board->sent++]);
+            MPI_Isend(piece, length, MPI_FLOAT, peer, 0, s->crew->comm,
+                      &v->sends[s->board->sent++]);
         }
     }
 }
@@ -154,7 +155,8 @@ static void multiply_columns(const sweeper *s, product_side side, int64_t band, 
     const tile_vectors *v = s->v;
     const range share = range_share(range_length(columns), s->thread, s->threads);
     float *spread = buffer(s, BUFFER_SPREAD);
-    for (int64_t column = columns.begin + share.begin; column < columns.begin + share.end; column++) {
+    for (int64_t column = columns.begin + share.begin; column < columns.begin + share.end;
+         column++) {
         float *at = packed + band_offset(v, 0, column);
         const panel_vectors vectors = lanes_vectors(&v->layout, spread, spread, at, at);
         v->f->kernels->tile(side, tiles_at(v->f, band, column), &vectors);
@@ -250,7 +252,7 @@ static void sweep_forward(const sweeper *s) {
         lanes_fold_one_side(&alone, buffer(s, BUFFER_SPREAD), buffer(s, BUFFER_PARTIAL));
         meet(s);
         if (s->thread == 0) {
- solve_forward(s, band);
+            solve_forward(s, band);
         }
         transfer(s, true, true, band, y);
     }
@@ -260,14 +262,16 @@ void sweeps_apply(const sweeps *k, tile_vectors *v, split_job job, int width, co
                   double *y) {
     const team *crew = &v->f->row_team;
     sweep_board board = {0};
-    tile_vectors_load(v, lanes_for_one_side(v->f->kernels, v->f->n, width), width, x, job == SPLIT_RESIDUAL ? BY_S : BY_ONE);
+    tile_vectors_load(v, lanes_for_one_side(v->f->kernels, v->f->n, width), width, x,
+                      job == SPLIT_RESIDUAL ? BY_S : BY_ONE);
 #pragma omp parallel num_threads(crew->threads)
     {
         const int thread = omp_get_thread_num();
         const int threads = omp_get_num_threads();
-        sweeper s = crew->ranks > 1
-                        ? (sweeper){k, v, crew, &board, crew->rank, crew->ranks, thread, threads, 0, 0}
-                        : (sweeper){k, v, crew, &board, thread, threads, 0, 1, thread, 0};
+        sweeper s =
+            crew->ranks > 1
+                ? (sweeper){k, v, crew, &board, crew->rank, crew->ranks, thread, threads, 0, 0}
+                : (sweeper){k, v, crew, &board, thread, threads, 0, 1, thread, 0};
         const int arrays = SUM_BACKWARD + threads / s.threads;
         for (int array = (thread + SUM_BACKWARD) % threads; array < arrays; array += threads) {
             memset(tile_sum(v, array), 0, sizeof(float) * lanes_length(&v->layout));

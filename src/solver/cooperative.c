@@ -23,9 +23,9 @@ static unsigned judge(void *context) {
     solver_run *run = current->state.run;
     const batch *goal = current->goal;
     double furthest = -1;
- if (run->precision == PRODUCT_FLOAT) {
- directions_keep(&current->reliable.past, &current->state);
- }
+    if (run->precision == PRODUCT_FLOAT) {
+        directions_keep(&current->reliable.past, &current->state);
+    }
     cycle_combine(current);
     for (int c = 0; c < goal->count; c++) {
         const batch_column *column = &goal->columns[c];

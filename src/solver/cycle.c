@@ -17,7 +17,7 @@ ccg_status cycle_create(solver_run *run, batch *goal, int capacity, cycle *curre
     current->product = arena_doubles(owner, rows * p, error);
     if (run->precision == PRODUCT_FLOAT) {
         current->reliable.anchor = arena_doubles(owner, rows * p, error);
-(void)directions_create(run, &current->reliable.past, owner);
+        (void)directions_create(run, &current->reliable.past, owner);
     }
     current->c0 = arena_doubles(owner, p * p, error);
     current->total_c = arena_doubles(owner, p * p, error);

@@ -22,7 +22,7 @@ typedef struct refresh_state {
     int64_t steps;    /* since the last update */
     double allowance; /* of drift, until the next */
     int strikes;      /* updates in a row at which float fell short */
-past_directions past;
+    past_directions past;
 } refresh_state;
 
 typedef struct cycle {

@@ -10,8 +10,8 @@
 
 typedef struct past_directions {
     int64_t steps, capacity; /* later steps are not kept */
-    bool closed; /* none is kept, or of any use, for the rest of the cycle */
-/* For each step a block, whose words have the upper halves of an entry of D and of W. Those
+    bool closed;             /* none is kept, or of any use, for the rest of the cycle */
+    /* For each step a block, whose words have the upper halves of an entry of D and of W. Those
      * keep a double's range. */
     uint64_t *pairs;
     double *roots;

@@ -11,9 +11,9 @@ typedef struct plan_request {
     const ccg_options *options;
     const kernel_set *kernels;
     linear_operator *a;
-    int64_t count; /* of right-hand sides */
-    double memory; /* bytes that this rank may still take */
-    int64_t rank;  /* that a low-rank factor is to have; 0: the one that pays best */
+    int64_t count;   /* of right-hand sides */
+    double memory;   /* bytes that this rank may still take */
+    int64_t rank;    /* that a low-rank factor is to have; 0: the one that pays best */
     bool neighbours; /* with a given rank: whether a sparse factor goes with it */
 } plan_request;
 

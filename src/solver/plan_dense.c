@@ -44,13 +44,13 @@ static double multiply_add_cost(const plan_request *request) {
 /* One pass over `entries` of them, with `uses` multiplications for each entry and agent. Memory
  * and arithmetic overlap, but not perfectly. */
 static double pass_cost(const plan_request *request, product_precision precision, double entries,
- int uses, int width) {
+                        int uses, int width) {
     const size_t item = precision == PRODUCT_FLOAT ? sizeof(float) : sizeof(double);
-    const lane_layout layout = uses == 1 ? lanes_for_one_side(request->kernels, 1, width) : lanes_for(request->kernels, item, 1, width);
+    const lane_layout layout = uses == 1 ? lanes_for_one_side(request->kernels, 1, width)
+                                         : lanes_for(request->kernels, item, 1, width);
     const double arithmetic = uses * layout.slices * layout.agents * multiply_add_cost(request) / 8;
     const double memory = byte_cost(request);
-    return entries / request->a->row_team.ranks * (double)item *
-           hypot(arithmetic, memory);
+    return entries / request->a->row_team.ranks * (double)item * hypot(arithmetic, memory);
 }
 
 static double product_cost(const plan_request *request, product_precision precision, int width) {
@@ -71,7 +71,7 @@ static double solve_cost(const plan_request *request, const plan *chosen, int wi
                            : product_cost(request, chosen->precision, width);
     iteration += 2 * pass_cost(request, PRODUCT_FLOAT, (double)(a->n * chosen->m->rank), 1, width);
     if (chosen->precision == PRODUCT_FLOAT) { /* a reliable update every 16 steps or so */
-iteration += product_cost(request, PRODUCT_DOUBLE, width) / 16;
+        iteration += product_cost(request, PRODUCT_DOUBLE, width) / 16;
     }
     /* Ten products of blocks, at half speed, and the small solves on one core. */
     iteration += (20 * rows * p * width + 40 * p * p * p * request->crew->threads) *
@@ -148,7 +148,8 @@ ccg_status plan_lowrank(const plan_request *request, double coupling, plan *chos
         .scattered_entry = 1 / (core_entries * request->crew->threads),
         .iterations_per_root = batches * 0.4 * digits,
         .memory = request->memory - (reserve ? float_bytes(request) : 0),
-        .rank = request->rank, .neighbours = request->neighbours};
+        .rank = request->rank,
+        .neighbours = request->neighbours};
     /* Ranks with a whole A each build the same factor. */
     budget.memory = -budget.memory;
     team_max(request->crew, &budget.memory, 1);
@@ -228,7 +229,8 @@ ccg_status plan_dense(const plan_request *request, bool scaled, plan *chosen, fa
         probe_spectrum(request, scaled, &kind, error) != CCG_OK) {
         return error->status;
     }
-    chosen->sharing = kind == SPECTRUM_WIDE && coupling < crowded_coupling ? wide_sharing : narrow_sharing;
+    chosen->sharing =
+        kind == SPECTRUM_WIDE && coupling < crowded_coupling ? wide_sharing : narrow_sharing;
     if (kind == SPECTRUM_NARROW || !floats) {
         return CCG_OK;
     }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 /* Drift stands for the gap that float products have opened, up to a factor of the matrix's own. */
+static const double first_allowance = 2e3;
 static const double most_allowance = 5e4;
 static const double least_allowance = 50; /* an update every step or two: double is cheaper */
 static const double wanted_gap = 0.1;
@@ -88,8 +89,9 @@ void refresh_begin(cycle *current) {
     memcpy(current->c0, state->c, sizeof(double) * state->p * state->p);
     small_identity(state->p, state->c);
     reliable->past.steps = reliable->steps = reliable->strikes = 0;
-reliable->past.closed = false;
-    reliable->allowance = most_allowance;
+    reliable->past.closed = false;
+    /* A low-rank M finds the long part of x in its first steps, and a split only much later. */
+    reliable->allowance = run_is_split(run) ? most_allowance : first_allowance;
     if (run_is_split(run)) {
         take_anchor(current, state->own_r);
         normalise_split(current);
@@ -173,13 +175,14 @@ unsigned refresh_apply(cycle *current) {
     move_anchor(current);
 
     copy_residual(&current->state);
-take_anchor(current, current->state.own_r);
-const double gap = largest_change(&current->state);
+    take_anchor(current, current->state.own_r);
+    const double gap = largest_change(&current->state);
     /* One slow eigenvector can widen a gap for a while, so a bearable one only halves it. */
     const double bearable = gap < 1 ? reliable->allowance / 2 : 0;
     double allowance = fmin(most_allowance, fmax(drifted * wanted_gap / gap, bearable));
     team_broadcast(run->crew, 0, &allowance, sizeof allowance);
-    reliable->steps = 0; reliable->allowance = fmax(allowance, least_allowance);
+    reliable->steps = 0;
+    reliable->allowance = fmax(allowance, least_allowance);
     reliable->strikes = gap < 1 && allowance > least_allowance ? 0 : reliable->strikes + 1;
     if (!(gap < fatal_gap) || (reliable->strikes == STRIKES && run_is_split(run))) {
         return VOTE_RESTART;
@@ -188,7 +191,7 @@ const double gap = largest_change(&current->state);
         run->precision = PRODUCT_DOUBLE;
     } else if (run_is_split(run)) {
         measure_gains(current);
- }
- retrace(current);
- return 0;
+    }
+    retrace(current);
+    return 0;
 }

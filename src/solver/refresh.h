@@ -1,9 +1,9 @@
 /* Reliable updates: how float products reach double accuracy.
  *
  * Now and then the residual block is replaced by R_0 - A Y from a double product, and the
- * directions are kept and retraced (directions.h). That state becomes the new R_0, so each stretch in float need only resolve
- * what it adds. The gap between the two blocks says how long the next stretch may be, and when
- * float is not enough. All of these do nothing in double precision. */
+ * directions are kept and retraced (directions.h). That state becomes the new R_0, so each stretch
+ * in float need only resolve what it adds. The gap between the two blocks says how long the next
+ * stretch may be, and when float is not enough. All of these do nothing in double precision. */
 #ifndef CCG_SOLVER_REFRESH_H
 #define CCG_SOLVER_REFRESH_H
 

@@ -29,7 +29,7 @@ typedef struct solver_run {
     product_precision precision; /* falls to double when float is not enough */
     fault *error;
     const kernel_set *kernels; /* NULL for the best */
-    int64_t past_columns; /* that mixed precision may keep of D and W; the same on all ranks */
+    int64_t past_columns;      /* that mixed precision may keep of D and W; the same on all ranks */
 
     agent_team agents;
     block_work blocks;

@@ -1,6 +1,6 @@
 /* Waiting, for threads that meet hundreds of times in one product. OpenMP's barrier spins for
- * milliseconds, so when another program takes a core, each meeting costs a time slice. Here a thread
- * soon offers its core to the one that it waits for. Start from all zeros. */
+ * milliseconds, so when another program takes a core, each meeting costs a time slice. Here a
+ * thread soon offers its core to the one that it waits for. Start from all zeros. */
 #ifndef CCG_TEAM_THREAD_BARRIER_H
 #define CCG_TEAM_THREAD_BARRIER_H
 

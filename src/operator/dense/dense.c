@@ -137,7 +137,8 @@ static void copy_lower_row(const linear_operator *base, int64_t i, double *row) 
     memcpy(row, triangle_row(&((const dense *)base)->parts.lower.a, i), (i + 1) * sizeof *row);
 }
 
-static void copy_lower_entries(const linear_operator *base, int64_t i, int count, const int32_t *columns, double *out) {
+static void copy_lower_entries(const linear_operator *base, int64_t i, int count,
+                               const int32_t *columns, double *out) {
     const double *row = triangle_row(&((const dense *)base)->parts.lower.a, i);
     for (int k = 0; k < count; k++) {
         out[k] = row[columns[k]];
@@ -168,7 +169,7 @@ static const operator_methods dense_methods = {.prepare = prepare,
                                                .copy_columns = copy_columns,
                                                .copy_lower_row = copy_lower_row,
                                                .copy_lower_entries = copy_lower_entries,
-.fingerprint_row = fingerprint_row,
+                                               .fingerprint_row = fingerprint_row,
                                                .destroy = destroy};
 
 ccg_status dense_allocate(const team *crew, const dense_parts *parts, int64_t n,

@@ -30,7 +30,8 @@ static void run_panel(const band *work, int64_t top, const double *const *rows, 
     const lane_layout *layout = work->layout;
     const int64_t within = (top - work->first) * layout->lanes;
     const int64_t at = lanes_offset(layout, 0, columns.begin);
-    const panel_vectors vectors = lanes_vectors(layout, work->xi + within, work->yi + within, work->x + at, work->y + at);
+    const panel_vectors vectors =
+        lanes_vectors(layout, work->xi + within, work->yi + within, work->x + at, work->y + at);
     work->kernels->panel(rows, range_length(columns) / LINE_DOUBLES, &vectors);
 }
 
@@ -88,12 +89,13 @@ static void multiply_share(const panel_product *product, const triangle *a,
                            const lane_layout *layout, int part) {
     const range share = range_triangle_share(a->rows, part, product->threads);
     double *spread = product->spread + 2L * part * lanes_spread_length(layout);
- band work = {product->kernels,
+    band work = {product->kernels,
                  layout,
                  share.begin / TILE * TILE,
                  product->x,
                  product->y + part * lanes_length(layout),
-                 spread, spread + lanes_spread_length(layout)};
+                 spread,
+                 spread + lanes_spread_length(layout)};
     memset(work.y, 0, lanes_length(layout) * sizeof(double));
     for (; work.first < share.end; work.first += TILE) {
         multiply_band(&work, a, range_overlap(share, (range){work.first, work.first + TILE}));

@@ -10,10 +10,10 @@ ccg_status tile_vectors_create(const tile_matrix *f, int width, tile_vectors *v,
                                fault *error) {
     const int64_t threads = f->row_team.threads;
     *v = (tile_vectors){.f = f};
-const lane_layout both = lanes_for(f->kernels, sizeof(float), f->n, width);
-const lane_layout one = lanes_for_one_side(f->kernels, f->n, width);
-const int64_t length = max_int64(lanes_length(&both), lanes_length(&one));
-const int64_t band_length = max_int64(lanes_spread_length(&both), lanes_spread_length(&one));
+    const lane_layout both = lanes_for(f->kernels, sizeof(float), f->n, width);
+    const lane_layout one = lanes_for_one_side(f->kernels, f->n, width);
+    const int64_t length = max_int64(lanes_length(&both), lanes_length(&one));
+    const int64_t band_length = max_int64(lanes_spread_length(&both), lanes_spread_length(&one));
     v->units = arena_doubles(owner, (threads + 1) * units_stride(width), error);
     v->places = arena_new(owner, width, sizeof *v->places, error);
     const int64_t pieces =
@@ -22,8 +22,7 @@ const int64_t band_length = max_int64(lanes_spread_length(&both), lanes_spread_l
     v->sends = arena_new(owner, pieces, sizeof(MPI_Request), error);
     v->x = arena_new(owner, length, sizeof(float), error);
     v->sums = arena_new(owner, (threads + 2) * length, sizeof(float), error);
-    v->band_room = arena_new(owner, threads * BAND_BUFFERS * band_length,
-                             sizeof(float), error);
+    v->band_room = arena_new(owner, threads * BAND_BUFFERS * band_length, sizeof(float), error);
     return error->status;
 }
 
@@ -59,7 +58,8 @@ static void load_band(const tile_vectors *v, int64_t band, const double *restric
     }
 }
 
-void tile_vectors_load(tile_vectors *v, lane_layout layout, int width, const double *x, row_scaling scaling) {
+void tile_vectors_load(tile_vectors *v, lane_layout layout, int width, const double *x,
+                       row_scaling scaling) {
     const int threads = v->f->row_team.threads;
     const int64_t stride = units_stride(width);
     double *per_unit = v->units + stride;

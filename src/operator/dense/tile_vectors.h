@@ -29,7 +29,8 @@ ccg_status tile_vectors_create(const tile_matrix *f, int width, tile_vectors *v,
                                fault *error);
 
 /* Sets the width and the layout, and v->x = scaling x, in units. */
-void tile_vectors_load(tile_vectors *v, lane_layout layout, int width, const double *x, row_scaling scaling);
+void tile_vectors_load(tile_vectors *v, lane_layout layout, int width, const double *x,
+                       row_scaling scaling);
 
 /* y = scaling (the first `count` sums, out of units) + diag(A) x. x may be NULL; it counts on the
  * rows of this rank's bands only, so that the ranks' y add up. */

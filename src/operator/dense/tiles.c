@@ -40,9 +40,8 @@ static int post_receives(const tile_matrix *f, const range *stored, MPI_Request 
     for (int rank = 0; rank < crew->ranks; rank++) {
         for (int64_t i = stored[rank].begin; i < stored[rank].end && rank != crew->rank; i++) {
             if (tiles_owner(f, i / TILE) == crew->rank) {
-                MPI_Irecv(tile_row(tiles_at(f, i / TILE, 0), i % TILE),
-                          (int)(i / TILE + 1), to_next_tile, rank, 0, crew->comm,
-                          &requests[count++]);
+                MPI_Irecv(tile_row(tiles_at(f, i / TILE, 0), i % TILE), (int)(i / TILE + 1),
+                          to_next_tile, rank, 0, crew->comm, &requests[count++]);
             }
         }
     }
@@ -94,8 +93,8 @@ ccg_status tiles_create(const team *crew, const team *row_team, const kernel_set
     *f = (tile_matrix){kernels, *row_team, a->n, (a->n + TILE - 1) / TILE, scales, 0, {0}};
     const team sharers = row_team->ranks > 1 ? team_alone(crew) : *crew;
     double *squares = memory_new(a->n, sizeof *squares, error);
-    (void)node_array_new(&sharers, tiles_length(f, tiles_own_bands(f)),
-                         sizeof(float), false, &f->memory, error);
+    (void)node_array_new(&sharers, tiles_length(f, tiles_own_bands(f)), sizeof(float), false,
+                         &f->memory, error);
     if (team_agree(crew, error) == CCG_OK) {
         convert_share(f, a, squares);
         if (row_team->ranks > 1) {

@@ -7,8 +7,9 @@
 enum { PENDING_VOTES = VOTE_CHECK | VOTE_REFRESH | VOTE_CURVATURE | VOTE_RESTART | VOTE_STALLED };
 
 static void snapshot_identity(snapshot *pass, checkpoint_identity *identity) {
-    const size_t bytes = pass->version > 1 ? sizeof *identity : offsetof(checkpoint_identity, neighbours);
-snapshot_words(pass, identity, (int64_t)(bytes / sizeof(uint64_t)));
+    const size_t bytes =
+        pass->version > 1 ? sizeof *identity : offsetof(checkpoint_identity, neighbours);
+    snapshot_words(pass, identity, (int64_t)(bytes / sizeof(uint64_t)));
 }
 
 static void snapshot_progress(snapshot *pass, const solve_call *call, checkpoint_progress *made) {
@@ -71,7 +72,7 @@ static ccg_status write_file(checkpoint *keeper, bool under_way, unsigned votes,
     checkpoint_progress made = present_progress(keeper, under_way);
     snapshot pass = keeper->reading;
     pass.loading = false;
-pass.version = CHECKPOINT_VERSION;
+    pass.version = CHECKPOINT_VERSION;
     pass.file = NULL;
     pass.error = error;
     if (pass.crew->rank == 0) {
@@ -121,8 +122,8 @@ ccg_status checkpoint_open(const team *crew, const ccg_options *options, bool re
         (void)checkpoint_file_open(options->checkpoint_path, &keeper->reading.file, error);
     }
     keeper->reading.version = checkpoint_file_version(keeper->reading.file);
-team_broadcast(crew, 0, &keeper->reading.version, sizeof keeper->reading.version);
-keeper->resumes = keeper->reading.version > 0;
+    team_broadcast(crew, 0, &keeper->reading.version, sizeof keeper->reading.version);
+    keeper->resumes = keeper->reading.version > 0;
     if (keeper->resumes) {
         snapshot_identity(&keeper->reading, &keeper->saved);
     }

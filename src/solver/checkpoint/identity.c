@@ -93,7 +93,7 @@ ccg_status identity_complete(solve_call *call, checkpoint_identity *identity) {
     identity->preconditioner = run->m->kind;
     identity->preconditioner_rank = run->m->rank;
     identity->neighbours = run->m->neighbours;
-identity->mixed = run->precision == PRODUCT_FLOAT;
+    identity->mixed = run->precision == PRODUCT_FLOAT;
     team_broadcast(run->crew, 0, identity, sizeof *identity);
     return team_agree(run->crew, run->error);
 }
@@ -140,8 +140,8 @@ const char *identity_system_conflict(const checkpoint_identity *saved,
 
 bool identity_has_plan(const checkpoint_identity *saved, const preconditioner *m,
                        product_precision precision) {
-    return saved->preconditioner == m->kind && saved->preconditioner_rank == m->rank && saved->neighbours == m->neighbours &&
-           saved->mixed == (precision == PRODUCT_FLOAT);
+    return saved->preconditioner == m->kind && saved->preconditioner_rank == m->rank &&
+           saved->neighbours == m->neighbours && saved->mixed == (precision == PRODUCT_FLOAT);
 }
 
 bool identity_keeps_directions(const checkpoint_identity *saved,

@@ -18,7 +18,7 @@ typedef struct checkpoint_identity {
     /* What the plan chose. */
     int64_t agents, preconditioner, preconditioner_rank, mixed;
     double preconditioner_probe; /* ||M^-1 v|| */
-    int64_t neighbours; /* from version 2 on */
+    int64_t neighbours;          /* from version 2 on */
 } checkpoint_identity;
 
 /* Not collective. Fills in what was asked for. */

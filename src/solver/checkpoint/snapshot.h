@@ -13,7 +13,7 @@ typedef struct snapshot {
     const team *crew;
     const char *path;
     bool loading;
-int version; /* of the file */
+    int version; /* of the file */
     checkpoint_file *file;
     fault *error;
     const solver_run *run; /* these two only for blocks */

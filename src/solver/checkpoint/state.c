@@ -38,13 +38,15 @@ static void snapshot_recurrence(snapshot *pass, recurrence *state) {
 }
 
 /* Steps that there is no room for now pass through `spare`. */
-static void snapshot_past(snapshot *pass, int p, past_directions *past, double *spare, double *spare_root) {
+static void snapshot_past(snapshot *pass, int p, past_directions *past, double *spare,
+                          double *spare_root) {
     snapshot_flags(pass, &past->closed, 1);
     const int64_t steps = snapshot_integer(pass, past->steps, 0, pass->run->a->n / p);
     past->steps = min_int64(steps, past->capacity);
     for (int64_t step = 0; step < steps; step++) {
         const bool kept = step < past->steps;
-        snapshot_block(pass, p, kept ? (double *)past->pairs + step * pass->run->blocks.rows * p : spare);
+        snapshot_block(pass, p,
+                       kept ? (double *)past->pairs + step * pass->run->blocks.rows * p : spare);
         snapshot_words(pass, kept ? past->roots + step * p * p : spare_root, (int64_t)p * p);
     }
 }

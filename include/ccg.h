@@ -142,6 +142,7 @@ typedef struct ccg_result {
     double read_seconds;         /* getting A from its file into double-precision storage */
     double setup_seconds;        /* all other preparation since the previous solve */
     double solve_seconds;
+    int64_t preconditioner_neighbours; /* in a row of the sparse factor that lowrank may add */
 } ccg_result;
 
 #define CCG_RESULT_INIT                                                                            \
@@ -170,7 +171,7 @@ CCG_API void ccg_destroy(ccg_solver *solver);
  * call on this solver. */
 CCG_API const char *ccg_message(const ccg_solver *solver);
 
-/* Hints for a faster run, such as idle cores, and remarks on the input: one a line, or "". */
+/* Remarks on A, and hints from the last solve such as idle cores: one a line, or "". */
 CCG_API const char *ccg_advice(const ccg_solver *solver);
 
 /* Collective. A is n x n on every rank, entry (i, j) at a[i * lda + j]. The array is borrowed, not

@@ -155,6 +155,7 @@ static ccg_result describe(const ccg_solver *solver, const solve_call *call, boo
                         .iterations = run->iterations,
                         .mixed_iterations = run->mixed_iterations,
                         .preconditioner_rank = run->m != NULL ? run->m->rank : 0,
+                        .preconditioner_neighbours = run->m != NULL ? run->m->neighbours : 0,
                         .relative_residual = has_estimate ? call->relative_residual : -1,
                         .condition_estimate = run->condition,
                         .read_seconds = solver->read_seconds,

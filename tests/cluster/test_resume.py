@@ -12,9 +12,10 @@ import zlib
 import numpy as np
 import pytest
 import scipy.sparse
+import scipy.spatial
 from harness import SOURCE_DIR, finish, relative_residual
-from problems import SLOWLY, slow_matrix, write_problem
-from systems import load_report, only_complaint, spd
+from problems import SLOWLY, Problem, slow_matrix, write_problem
+from systems import only_complaint, spd
 from testbed import children, wait_until
 
 SAVING = ["--checkpoint", "state"]
@@ -25,6 +26,12 @@ FIXTURES = SOURCE_DIR / "tests" / "fixtures"
 def poisson(side):
     line = scipy.sparse.diags([-1, 2, -1], [-1, 0, 1], (side, side))
     return scipy.sparse.kronsum(line, line).tocsr()
+
+
+def rough_kernel(n=1000):
+    """Matern 1/2 in a square: near points couple strongly, so lowrank adds its sparse factor."""
+    points = np.random.default_rng(0).uniform(0, 1, (n, 2))
+    return np.exp(-scipy.spatial.distance.cdist(points, points)) + 1e-6 * np.eye(n)
 
 
 def names(folder):
@@ -43,11 +50,13 @@ def is_close(iterations, unbroken):
         ("dense", ["--precision", "mixed", "--agents", 5]),
         ("dense", ["--preconditioner", "ssor"]),
         ("dense", ["--preconditioner", "lowrank"]),
+        ("kernel", []),
         ("sparse", ["--preconditioner", "jacobi", "--agents", 2]),
     ],
 )
 def test_a_solve_goes_on_with_its_directions_on_other_ranks(ccg_mpi, tmp_path, kind, flags):
-    problem = write_problem(tmp_path, poisson(30) if kind == "sparse" else spd(300, 300))
+    makers = {"sparse": lambda: poisson(30), "dense": lambda: spd(300, 300), "kernel": rough_kernel}
+    problem = write_problem(tmp_path, makers[kind]())
     words = [*problem.words, *flags]
     ccg_mpi(*words, ranks=3)
     unbroken = problem.solved()
@@ -60,8 +69,9 @@ def test_a_solve_goes_on_with_its_directions_on_other_ranks(ccg_mpi, tmp_path, k
     first_row = next(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines()))
     assert int(first_row["iteration"]) == limit + 1
     assert is_close(resumed["iterations"], unbroken["iterations"])
-    for key in ("agents", "preconditioner", "precision"):
+    for key in ("agents", "preconditioner", "preconditioner_neighbours", "precision"):
         assert resumed[key] == unbroken[key]
+    assert kind != "kernel" or resumed["preconditioner_neighbours"] == 16
     assert "state" not in names(tmp_path)
 
 
@@ -211,7 +221,7 @@ def test_a_damaged_file_is_refused_and_left_alone(ccg_mpi, tmp_path):
         (good[:-8], "damaged", None),
         (flipped, "damaged", 3),
         ((tmp_path / "b.npy").read_bytes(), "not a checkpoint", None),
-        (resealed(good[:8] + struct.pack("<Q", 2) + good[16:]), "newer ccg", None),
+        (resealed(good[:8] + struct.pack("<Q", 3) + good[16:]), "newer ccg", None),
         (resealed(good[:-800]), "ends too soon", 3),
         (resealed(good + bytes(8)), "too long", None),
     ]
@@ -256,17 +266,28 @@ def test_bad_flags(ccg_mpi, tmp_path, flags, reason):
     assert names(tmp_path) == {"A.npy", "b.npy"}
 
 
-@pytest.mark.parametrize("method", ["ccg", "paper"])
-def test_files_of_version_1_resume(ccg_mpi, tmp_path, method):
-    """Each was saved by this command with --agents 2 --max-iterations 7."""
-    shutil.copy(FIXTURES / f"checkpoint_1_{method}.bin", tmp_path / "state")
-    a = 2 * np.eye(24) - np.eye(24, k=1) - np.eye(24, k=-1)
-    np.save(tmp_path / "A.npy", a)
-    np.save(tmp_path / "b.npy", np.arange(24.0))
-    flags = ["--precision", "mixed", "--preconditioner", "jacobi"] if method == "ccg" else []
+FIXTURE_FLAGS = {
+    "ccg": ["--precision", "mixed", "--preconditioner", "jacobi"],
+    "paper": ["--method", "paper"],
+    "lowrank": ["--preconditioner", "lowrank"],
+}
+
+
+def fixture_system(folder, kind):
+    n = 120 if kind == "lowrank" else 24
+    a, b = 2 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1), np.arange(float(n))
+    np.save(folder / "A.npy", a)
+    np.save(folder / "b.npy", b)
     files = ["A.npy", "-b", "b.npy", "-o", "x.npy", "--report", "report.json"]
-    run = ccg_mpi(*files, "--method", method, *flags, *SAVING)
-    assert "Resumed from state at iteration 7." in run.stdout
-    assert relative_residual(a, np.load(tmp_path / "x.npy"), np.arange(24.0)) <= 1e-8
+    return Problem(folder, a, b, [*files, *FIXTURE_FLAGS[kind], *SAVING])
+
+
+@pytest.mark.parametrize("name", ["1_ccg", "1_paper", "1_lowrank", "2_ccg", "2_paper"])
+def test_files_of_every_version_resume(ccg_mpi, tmp_path, name):
+    """Each was saved by this command with --agents 2 --max-iterations 7."""
+    shutil.copy(FIXTURES / f"checkpoint_{name}.bin", tmp_path / "state")
+    problem = fixture_system(tmp_path, name[2:])
+    assert "Resumed from state at iteration 7." in ccg_mpi(*problem.words).stdout
+    iterations = problem.solved()["iterations"]
     # The theory's n / p steps, which only double precision keeps to; new directions need 7 more.
-    assert method == "ccg" or load_report(tmp_path / "report.json")["iterations"] == 12
+    assert not name.endswith("paper") or iterations == 12

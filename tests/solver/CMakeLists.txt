@@ -9,6 +9,7 @@ function(add_solver_test name)
 endfunction()
 
 add_solver_test(kernels 1 3)
+add_solver_test(neighbours 1 3)
 add_solver_test(theorems 1 3)
 add_solver_test(collectives 2 3)
 add_solver_test(api 1 3)

@@ -1,5 +1,7 @@
 /* Each allocation of a solve fails in turn, on the last rank only. All ranks must end with the same
  * message, x untouched, and a solver that still works. */
+#include "api/solver.h"
+#include "precond/lowrank.h"
 #include "solver/support.h"
 
 #include <errno.h>
@@ -72,7 +74,44 @@ static void every_allocation_may_fail(void **unused) {
     }
 }
 
+/* No system this small would choose one. */
+static void every_allocation_of_a_sparse_factor_may_fail(void **unused) {
+    (void)unused;
+    ccg_options options = CCG_OPTIONS_INIT;
+    options.layout = CCG_LAYOUT_DISTRIBUTED;
+    options.threads = 1;
+    ccg_solver *solver = NULL;
+    assert_int_equal(ccg_create(MPI_COMM_WORLD, &options, &solver), CCG_OK);
+    assert_int_equal(set_matrix(solver, false, N, kernel_matrix(N, 0.01)), CCG_OK);
+    assert_int_equal(solver->a->methods->prepare(solver->a, PRODUCT_DOUBLE, TILE, &(fault){0}),
+                     CCG_OK);
+    const lowrank_budget budget = {.memory = 1e9, .rank = TILE, .neighbours = true};
+    for (int64_t which = 0;; which++) {
+        fault error = {0};
+        preconditioner *m = NULL;
+        countdown = world_rank() == world_ranks() - 1 ? which : -1;
+        if (lowrank_create(solver->a, solver->kernels, 0, &budget, &m, &(lowrank_outlook){0},
+                           &error) == CCG_OK) {
+            assert_int_equal(m->neighbours, NEIGHBOURS);
+            (void)m->methods->prepare(m, 2, &error);
+        }
+        const bool reached =
+            team_any(&solver->crew, world_rank() == world_ranks() - 1 && countdown < 0);
+        countdown = -1;
+        assert_int_equal(error.status, reached ? CCG_SYSTEM_FAILURE : CCG_OK);
+        if (m != NULL) {
+            m->methods->destroy(m);
+        }
+        if (!reached) {
+            break;
+        }
+    }
+    ccg_destroy(solver);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_allocation_may_fail)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_allocation_may_fail),
+        cmocka_unit_test(every_allocation_of_a_sparse_factor_may_fail)};
     return run_mpi_tests(tests, COUNT(tests));
 }

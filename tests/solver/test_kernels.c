@@ -89,18 +89,18 @@ static void check_size(const team *crew, const kernel_set *kernels, bool distrib
     compare(op, a, PRODUCT_FLOAT, 3);
     compare(op, a, PRODUCT_EXACT, 2);
     if (kernels != NULL) {
-        compare_sweeps(op, a, 2);
-        compare_sweeps(op, a, 19);
+        compare_sweeps(op, a, 1 + (int)(n % 4));
+        compare_sweeps(op, a, n % 2 ? 19 : 16); /* passes of two and three slices, or four */
     }
     op->methods->destroy(op);
 }
 
 static void check_kernel(const kernel_set *kernels, bool distributed) {
-    for (int threads = 1; threads <= (3); threads += 2) {
+    for (int threads = 1; threads <= 3; threads += 2) {
         team crew;
         assert_int_equal(team_join(MPI_COMM_WORLD, threads, &crew, &(fault){0}), CCG_OK);
-        for (int s = 0;
-             s<COUNT(sizes); s += world_ranks()> 1 && threads > 1 ? COUNT(sizes) - 1 : 1) {
+        const int step = world_ranks() > 1 && threads > 1 ? COUNT(sizes) - 1 : 1;
+        for (int s = 0; s < COUNT(sizes); s += step) {
             check_size(&crew, kernels, distributed, sizes[s], 1);
         }
         if (threads > 1 && world_ranks() == 1) {

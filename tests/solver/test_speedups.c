@@ -99,6 +99,24 @@ static void float_carries_what_it_can_and_no_more(void **unused) {
     assert_in_range(result.mixed_iterations, 1, result.iterations - 1);
 }
 
+/* Rounding along the slow eigenvector would make float find it twice, for a third more steps. */
+static void float_keeps_the_pace_of_double(void **unused) {
+    (void)unused;
+    const int64_t n = 600;
+    const double *a = uniform_matrix(n, 1e6);
+    const double *b = random_array(n, 11);
+    for (ccg_layout layout = CCG_LAYOUT_REPLICATED; layout <= CCG_LAYOUT_DISTRIBUTED; layout++) {
+        ccg_options options = options_with(CCG_PRECISION_DOUBLE, CCG_PRECONDITIONER_NONE, 6);
+        options.layout = layout;
+        const ccg_result reference = checked_solve(options, n, a, 1, b, NULL, NULL);
+        options.precision = CCG_PRECISION_MIXED;
+        const ccg_result result = checked_solve(options, n, a, 1, b, NULL, NULL);
+        assert_int_equal(result.status, CCG_OK);
+        assert_int_equal(result.mixed_iterations, result.iterations);
+        assert_in_range(result.iterations, 1, reference.iterations * 11 / 10);
+    }
+}
+
 static int64_t iterations_with(ccg_options options, ccg_layout layout, int64_t n, const double *a) {
     options.layout = layout;
     const ccg_result result = checked_solve(options, n, a, 1, random_array(n, 6), NULL, NULL);
@@ -192,6 +210,7 @@ int main(void) {
         cmocka_unit_test(entries_may_lie_outside_the_range_of_float),
         cmocka_unit_test(helpers_do_not_spoil_the_last_digits),
         cmocka_unit_test(float_carries_what_it_can_and_no_more),
+        cmocka_unit_test(float_keeps_the_pace_of_double),
         cmocka_unit_test(preconditioners_cut_the_iterations),
         cmocka_unit_test(auto_reads_the_spectrum),
         cmocka_unit_test(max_memory_bounds_the_factor),

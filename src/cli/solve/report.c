@@ -57,6 +57,7 @@ static void put_choices(builder *report, const ccg_result *result) {
     put(report, "layout", choice(ccg_layout_name(result->layout)));
     put(report, "preconditioner", choice(ccg_preconditioner_name(result->preconditioner)));
     put(report, "preconditioner_rank", count(result->preconditioner_rank));
+    put(report, "preconditioner_neighbours", count(result->preconditioner_neighbours));
     put(report, "precision", choice(ccg_precision_name(result->precision)));
     put(report, "kernel", text(result->kernel));
 }

@@ -39,6 +39,9 @@ static void print_method(const ccg_result *result, FILE *stream) {
     if (result->preconditioner_rank > 0) {
         (void)fprintf(stream, " (rank %" PRId64 ")", result->preconditioner_rank);
     }
+    if (result->preconditioner_neighbours > 0) {
+        (void)fprintf(stream, " with neighbours");
+    }
     (void)fprintf(stream, ", %s precision", ccg_precision_name(result->precision));
     if (result->mixed_iterations > 0 && result->mixed_iterations < result->iterations) {
         (void)fprintf(stream, " (%" PRId64 " iterations in float)", result->mixed_iterations);

@@ -17,6 +17,7 @@ def choices(report):
     if "preconditioner" not in report:
         return f"{report['iterations']} iterations" if "iterations" in report else ""
     rank = f" {report['preconditioner_rank']}" if report["preconditioner_rank"] else ""
+    rank += " with neighbours" if report["preconditioner_neighbours"] else ""
     chosen = f"{report['agents']} agents, {report['precision']}, {report['preconditioner']}{rank}"
     return f"{chosen}, {report['iterations']} iterations"
 

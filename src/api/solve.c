@@ -124,7 +124,7 @@ static ccg_status set_up(ccg_solver *solver, solve_call *call, checkpoint *keepe
     team_broadcast(&solver->crew, 0, &agents, sizeof agents);
     call->run = new_run(solver, keeper->resumes ? (int)keeper->saved.agents : agents);
     if (call->run.precision == PRODUCT_FLOAT) {
-        call->run.past_columns = plan_dense_past_columns(&request, &solver->chosen);
+        call->run.past_columns = plan_dense_past_columns(&request, &solver->chosen, call->run.p);
     }
     call->run.keeper = solver->checkpoint_path != NULL ? keeper : NULL;
     if (prepare(solver, &call->run) == CCG_OK && direct && solver->factor == NULL) {

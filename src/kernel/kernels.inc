@@ -63,8 +63,7 @@ INLINE void whole_panel(int group, int slices, const double *const *rows, int64_
     ROLLED for (int first = 0; first < PANEL_ROWS; first += shape.height) {
         const double *part[PANEL_ROWS];
         UNROLL for (int r = 0; r < shape.height; r++) { part[r] = rows[first + r]; }
-        panel_of_doubles(shape, part, lines, first, vectors, vectors->yj,
-                         vectors->j_step);
+        panel_of_doubles(shape, part, lines, first, vectors, vectors->yj, vectors->j_step);
     }
 }
 
@@ -76,10 +75,12 @@ static void multiply_panel(const double *const *rows, int64_t lines, const panel
             whole_panel(1, 2, rows, lines, &rest);
         } else if (vectors->group == 1) {
             whole_panel(1, 1, rows, lines, &rest);
-        } else if (count == 2) {
+        } else if (vectors->group == 2 && count == 2) {
             whole_panel(2, 2, rows, lines, &rest);
         } else if (vectors->group == 2) {
             whole_panel(2, 1, rows, lines, &rest);
+        } else if (count == 2) {
+            whole_panel(4, 2, rows, lines, &rest);
         } else if (vectors->group == 4) {
             whole_panel(4, 1, rows, lines, &rest);
         } else {
@@ -92,7 +93,8 @@ INLINE int most_slices(product_side side) {
     return side == SIDE_BOTH ? COLUMNS_AT_ONCE : MOST_SLICES;
 }
 
-INLINE void whole_tile(product_side side, int group, int slices, tile_view tile, const panel_vectors *vectors) {
+INLINE void whole_tile(product_side side, int group, int slices, tile_view tile,
+                       const panel_vectors *vectors) {
     if (group > FLOAT_LANES || slices > most_slices(side)) {
         return;
     }
@@ -158,8 +160,7 @@ INLINE void tile_by_slices(product_side side, tile_view tile, const panel_vector
     }
 }
 
-static void multiply_tile(product_side side, tile_view tile,
-                          const panel_vectors *vectors) {
+static void multiply_tile(product_side side, tile_view tile, const panel_vectors *vectors) {
 #if defined(__x86_64__)
     /* A subnormal costs a hundred cycles there, and is far below a scaled tile's rounding. */
     const unsigned flush_subnormals = 0x8040;

@@ -26,11 +26,12 @@ static inline lane_layout lanes_with(int lanes, int most_agents, int64_t n, int 
                          (n + TILE - 1) / TILE * TILE};
 }
 
-/* For both sides at once. Above four agents, two slices that share the loads of A beat one. */
+/* For both sides at once. Two slices that share the loads of A beat one, down to groups of four. */
 static inline lane_layout lanes_for(const kernel_set *kernels, size_t item_size, int64_t n,
                                     int width) {
-    return lanes_with(kernels->vector_bytes / (int)item_size,
-                      kernels->pairs && width > 4 ? (width + 1) / 2 : width, n, width);
+    const int lanes = kernels->vector_bytes / (int)item_size;
+    return lanes_with(lanes, kernels->pairs && width > lanes / 4 ? (width + 1) / 2 : width, n,
+                      width);
 }
 
 /* For one side of float tiles, which leaves registers for more slices. */

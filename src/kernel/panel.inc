@@ -36,7 +36,8 @@ INLINE void PANEL(panel_shape shape, const REAL *const *rows, int64_t lines, int
         ONE_REGISTER(at);
         UNROLL for (int c = 0; c < groups; c += chains) {
             /* One fetch for each line read, spread over the work: a burst would stall it. */
-            UNROLL for (int r = c * height / groups; r < (c + chains) * height / groups; r++) {
+            const int fetched = (c + chains) * height / groups;
+            UNROLL for (int r = c * height / groups; r < fetched; r++) {
                 __builtin_prefetch(rows[r] + at + FETCH_LINES * LINE, 0, 3);
             }
             VECTOR x[MOST_SLICES][2 * COLUMNS_AT_ONCE];

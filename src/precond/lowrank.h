@@ -1,5 +1,5 @@
 /* M = S^-1 (F F' + mu I) S^-1, with S = diag(A)^-1/2 and F from blocked randomly pivoted Cholesky
- * (arXiv 2207.06503) of S A S less its noise floor. It reads only some columns of A. Where it
+ * (arXiv 2207.06503) of S A S less its noise floor. F takes only some columns of A. Where it
  * pays, (G'G)^-1 of neighbours.h takes the place of mu I. */
 #ifndef CCG_PRECOND_LOWRANK_H
 #define CCG_PRECOND_LOWRANK_H
@@ -16,7 +16,7 @@ typedef struct lowrank_budget {
     double byte;                /* streamed from memory */
     double scattered_entry;     /* of A, fetched out of order */
     double iterations_per_root; /* iterations over the square root of the condition number */
-    double memory;              /* bytes for F on this rank */
+    double memory;              /* bytes for F and G on this rank */
     int64_t rank;               /* if not 0, F grows to that rank whatever it costs */
     bool neighbours;            /* with such a rank: whether there is a G */
 } lowrank_budget;

@@ -136,11 +136,11 @@ static int add_block(growth *g, double trace) {
 static const double smooth_decay = 2.2;
 static const double neighbour_bytes = 2400; /* for each row, while G is made */
 
-static bool may_have_neighbours(const growth *g, const lowrank_budget *budget) {
+static bool can_have_neighbours(const growth *g, const lowrank_budget *budget) {
     const linear_operator *a = g->build->a;
     const double rank = (double)factor_rank(g->f);
     const double row_bytes = (double)factor_item_size(g->f) * (double)a->n / a->row_team.ranks;
-    return a->methods->copy_lower_entries != NULL && g->decay < smooth_decay &&
+    return a->methods->copy_lower_entries != NULL &&
            budget->memory > rank * (row_bytes + 8 * rank) + neighbour_bytes * (double)a->n;
 }
 
@@ -162,7 +162,7 @@ static bool weigh(const growth *g, const lowrank_budget *budget, double gain, do
     const double iteration = budget->product + rank * per_column;
     const double fit = rows * NEIGHBOURS * TILE * budget->scattered_entry; /* for each block */
     const double search = 3 * sizeof(double) * rows * (double)a->n / 2 * budget->byte;
-    outlook->neighbours = may_have_neighbours(g, budget) &&
+    outlook->neighbours = can_have_neighbours(g, budget) && g->decay < smooth_decay &&
                           (alone - with_g) * iteration > search + (g->f->blocks + 1) * fit;
     outlook->iterations = outlook->neighbours ? with_g : alone;
 
@@ -208,7 +208,7 @@ ccg_status lowrank_grow(lowrank_build *build, double noise, const lowrank_budget
         team_broadcast(&a->row_team, 0, &pays, sizeof pays);
     }
     if (budget->rank > 0) {
-        outlook->neighbours = budget->neighbours && a->methods->copy_lower_entries != NULL;
+        outlook->neighbours = budget->neighbours && can_have_neighbours(&g, budget);
     }
     team_broadcast(&a->row_team, 0, &outlook->neighbours, sizeof outlook->neighbours);
     arena_free(&owner);

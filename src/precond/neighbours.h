@@ -18,8 +18,8 @@ typedef struct neighbour_factor {
 /* G's pattern, with all values 0. The status is agreed. */
 ccg_status neighbours_find(const lowrank_build *build, neighbour_factor *near, fault *error);
 
-/* Finds G and G' for that pattern, and replaces F by G F. A row whose neighbours are dependent gets
- * only a diagonal, from `shift`. The status is agreed. */
+/* Finds G and G' for that pattern, and replaces F by G F. A row that its neighbours explain to
+ * within the noise gets only a diagonal, from `shift`. The status is agreed. */
 ccg_status neighbours_fit(const lowrank_build *build, double noise, double shift, lowrank_factor *f,
                           neighbour_factor *near, fault *error);
 

@@ -16,7 +16,8 @@ typedef enum split_job {
 } split_job;
 
 typedef struct preconditioner_methods {
-    /* Optional. Makes room for up to `width` columns; the caller agrees on the status. */
+    /* Optional; collective, and only where no rank has a fault. Makes room for up to `width`
+     * columns; the caller agrees on the status. */
     ccg_status (*prepare)(preconditioner *m, int width, fault *error);
     /* Allocates nothing. Only a caller's own preconditioner can fail. */
     ccg_status (*apply)(preconditioner *m, int width, const double *r, double *z, fault *error);

@@ -113,15 +113,17 @@ static bool floats_fit(const plan_request *request) {
 }
 
 /* They take at most a tenth of what A's square would, and a little for a small A. */
-int64_t plan_dense_past_columns(const plan_request *request, const plan *chosen) {
+int64_t plan_dense_past_columns(const plan_request *request, const plan *chosen, int agents) {
     const linear_operator *a = request->a;
     const double rows = ceil((double)a->n / a->row_team.ranks);
     const int node_ranks = request->crew->node_ranks;
     const int sharers = a->row_team.ranks > 1 ? a->row_team.ranks : node_ranks;
-    const double factor = sizeof(double) * rows * (double)chosen->m->rank;
+    const double rank = (double)chosen->m->rank;
+    const double factor =
+        sizeof(double) * (rank * (rows + rank) + 3.0 * chosen->m->neighbours * (double)a->n);
     const double bytes = fmin(0.8 * a->entries / sharers + 1.5e8 / node_ranks,
                               (request->memory - float_bytes(request) - factor) / 2);
-    double fewer = -fmin(fmax(bytes, 0) / (sizeof(uint64_t) * rows), (double)a->n);
+    double fewer = -fmin(fmax(bytes, 0) / (sizeof(double) * (rows + agents)), (double)a->n);
     team_max(request->crew, &fewer, 1);
     return (int64_t)-fewer;
 }
@@ -216,11 +218,11 @@ ccg_status plan_dense(const plan_request *request, bool scaled, plan *chosen, fa
         return build_ssor(request, chosen, error);
     }
     double coupling = 0;
-    if ((lowrank || (open && a->n >= LEAST_N_LOWRANK)) &&
+    if ((lowrank || a->n >= (open ? LEAST_N_LOWRANK : LEAST_N_FLOAT)) &&
         probe_coupling(request, &coupling, error) != CCG_OK) {
         return error->status;
     }
-    if (lowrank || coupling > lowrank_coupling) {
+    if (lowrank || (open && coupling > lowrank_coupling)) {
         return plan_lowrank(request, coupling, chosen, error);
     }
     const bool floats = chosen->precision == PRODUCT_FLOAT || may_choose_floats(request);

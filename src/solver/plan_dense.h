@@ -20,6 +20,6 @@ int plan_dense_agents(const plan_request *request, const plan *chosen);
 double plan_dense_gain(const plan_request *request, const plan *chosen);
 
 /* Collective. How many past directions mixed precision has room for; see directions.h. */
-int64_t plan_dense_past_columns(const plan_request *request, const plan *chosen);
+int64_t plan_dense_past_columns(const plan_request *request, const plan *chosen, int agents);
 
 #endif

@@ -189,7 +189,9 @@ unsigned refresh_apply(cycle *current) {
     }
     if (reliable->strikes == STRIKES) {
         run->precision = PRODUCT_DOUBLE;
-    } else if (run_is_split(run)) {
+        return 0;
+    }
+    if (run_is_split(run)) {
         measure_gains(current);
     }
     retrace(current);

@@ -8,15 +8,15 @@ from common import BUILD, Results, machine, run, run_ccg
 from dense import document
 from dense.contestants import CCG, DIRECT, ITERATIVE, SETTINGS, run_contestant
 from dense.flag_search import search, words_of
-from dense.problems import PROBLEMS, QUICK_SHRINK, RandomProblem
+from dense.problems import PROBLEMS, QUICK_SHRINK
 
 # Problem: rounds, those who run in every round, and those who take too long for more than one.
 RACES = {
     "paper_8000": (3, ("ccg", "dposv", "dsposv"), ("pdposv", *ITERATIVE)),
     "paper_8000x16": (2, ("ccg", "dposv", "dsposv"), ()),
-    "paper_16000": (1, (*CCG, "dposv", "dsposv"), ("pdposv", *ITERATIVE)),
-    "power_plant": (2, ("ccg", "dposv", "dsposv"), ("pdposv", "dsymv_cg", "scipy_cg")),
-    "california": (1, ("ccg", "dposv", "dsposv"), ()),
+    "paper_16000": (2, (*CCG, "dposv", "dsposv"), ("pdposv", *ITERATIVE)),
+    "power_plant": (3, ("ccg", "dposv", "dsposv"), ("pdposv", "dsymv_cg", "scipy_cg")),
+    "california": (2, ("ccg", "dposv", "dsposv"), ()),
 }
 SAMPLE = {"steps": 60}  # of a CG peer, to learn what a step costs
 GROUPS = {"direct": DIRECT, "iterative": ITERATIVE}
@@ -39,9 +39,9 @@ class Benchmark:
         return PROBLEMS[problem].files(self.quick)
 
     def choose_settings(self, peer):
-        """The peer's fastest in three rounds at order 4000."""
-        trials, system = [], RandomProblem("uniform", 4000).files(self.quick)
-        for settings in (1 if self.quick else 3) * SETTINGS[peer]:
+        """The peer's fastest in two rounds at order 8000."""
+        trials, system = [], self.system("paper_8000")
+        for settings in (1 if self.quick else 2) * SETTINGS[peer]:
             steps = SAMPLE if peer in ITERATIVE else {}
             trials.append({**run_contestant(peer, system, settings | steps), "settings": settings})
             print(f"  {peer} {settings}: {trials[-1]['time']:.3f} s", flush=True)

@@ -27,10 +27,8 @@ typedef struct operator_methods {
     void (*copy_columns)(linear_operator *a, int width, const int64_t *indices, double *block);
     /* Optional, never collective: row[0 .. i] = A(i, 0 .. i), for i in stored_rows. */
     void (*copy_lower_row)(const linear_operator *a, int64_t i, double *row);
-    /* Optional, never collective: out[k] = A(i, columns[k]), for i in stored_rows and columns up to
-     * i. */
-    void (*copy_lower_entries)(const linear_operator *a, int64_t i, int count,
-                               const int32_t *columns, double *out);
+    /* Optional, never collective: the same entries where they lie. */
+    const double *(*lower_row)(const linear_operator *a, int64_t i);
     /* Optional, never collective: the sum of fingerprint_entry over row i of stored_rows. */
     uint64_t (*fingerprint_row)(const linear_operator *a, int64_t i);
     void (*destroy)(linear_operator *a);

@@ -140,7 +140,7 @@ static bool can_have_neighbours(const growth *g, const lowrank_budget *budget) {
     const linear_operator *a = g->build->a;
     const double rank = (double)factor_rank(g->f);
     const double row_bytes = (double)factor_item_size(g->f) * (double)a->n / a->row_team.ranks;
-    return a->methods->copy_lower_entries != NULL &&
+    return a->methods->lower_row != NULL &&
            budget->memory > rank * (row_bytes + 8 * rank) + neighbour_bytes * (double)a->n;
 }
 

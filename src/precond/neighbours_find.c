@@ -1,9 +1,11 @@
 #include "precond/neighbours.h"
 
-#include <omp.h>
 #include <stdlib.h>
 
-enum { STRETCH = 16 }; /* entries that one comparison can pass over */
+enum {
+    STRETCH = 32, /* entries that one comparison can pass over */
+    FETCH_DISTANCE = 256
+};
 
 typedef struct candidate {
     double size;
@@ -24,14 +26,21 @@ static void replace_weakest(candidate *heap, int count, candidate newcomer) {
     heap[at] = newcomer;
 }
 
+/* Eight chains of comparisons, which the compiler turns into vectors. */
 static double largest_in(const double *row, const double *scales) {
-    double largest = 0;
-#pragma omp simd reduction(max : largest)
-    for (int j = 0; j < STRETCH; j++) {
-        const double size = fabs(row[j]) * scales[j];
-        largest = size > largest ? size : largest;
+    double largest[LINE_DOUBLES] = {0};
+    for (int j = 0; j < STRETCH; j += LINE_DOUBLES) {
+        __builtin_prefetch(row + j - FETCH_DISTANCE);
+#pragma omp simd
+        for (int k = 0; k < LINE_DOUBLES; k++) {
+            const double size = fabs(row[j + k]) * scales[j + k];
+            largest[k] = size > largest[k] ? size : largest[k];
+        }
     }
-    return largest;
+    for (int k = 1; k < LINE_DOUBLES; k++) {
+        largest[0] = largest[k] > largest[0] ? largest[k] : largest[0];
+    }
+    return largest[0];
 }
 
 static int by_value(const void *a, const void *b) {
@@ -67,7 +76,6 @@ static void pick_strongest(const double *row, const double *scales, int64_t i, i
 ccg_status neighbours_find(const lowrank_build *build, neighbour_factor *near, fault *error) {
     const linear_operator *a = build->a;
     csr *g = &near->g;
-    double *rows = memory_new(a->row_team.threads * a->n, sizeof *rows, error);
     (void)csr_allocate(a->n, (range){0, a->n}, a->n * NEIGHBOURS, g, error);
     if (team_agree(&a->row_team, error) == CCG_OK) {
         for (int64_t i = 0; i < a->n; i++) {
@@ -76,10 +84,8 @@ ccg_status neighbours_find(const lowrank_build *build, neighbour_factor *near, f
         /* The values carry the columns from the rank that stores a row to the others. */
 #pragma omp parallel for num_threads(a->row_team.threads) schedule(dynamic, 64)
         for (int64_t i = a->stored_rows.begin; i < a->stored_rows.end; i++) {
-            double *row = rows + omp_get_thread_num() * a->n;
-            a->methods->copy_lower_row(a, i, row);
-            pick_strongest(row, build->scales, i, (int)(g->starts[i + 1] - g->starts[i] - 1),
-                           g->values + g->starts[i]);
+            pick_strongest(a->methods->lower_row(a, i), build->scales, i,
+                           (int)(g->starts[i + 1] - g->starts[i] - 1), g->values + g->starts[i]);
             g->values[g->starts[i + 1] - 1] = (double)i;
         }
         team_sum(&a->row_team, g->values, g->starts[a->n]);
@@ -88,6 +94,5 @@ ccg_status neighbours_find(const lowrank_build *build, neighbour_factor *near, f
             g->values[k] = 0;
         }
     }
-    memory_free(rows);
     return error->status;
 }

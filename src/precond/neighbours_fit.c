@@ -35,15 +35,13 @@ static void copy_local(const fit *work, const double *scales, int64_t i, double 
     const linear_operator *a = work->a;
     const int32_t *columns = work->g->columns + work->g->starts[i];
     const int length = length_of(work->g, i);
-    double *row = memset(local, 0, PACKED * sizeof *local);
-    for (int r = 0; r < length; row += ++r) {
-        if (range_holds(a->stored_rows, columns[r])) {
-            a->methods->copy_lower_entries(a, columns[r], r + 1, columns, row);
-        }
-    }
+    memset(local, 0, PACKED * sizeof *local);
     for (int r = 0; r < length; local += ++r) {
-        for (int c = 0; c <= r; c++) {
-            local[c] = local[c] * scales[columns[r]] * scales[columns[c]];
+        if (range_holds(a->stored_rows, columns[r])) {
+            const double *row = a->methods->lower_row(a, columns[r]);
+            for (int c = 0; c <= r; c++) {
+                local[c] = row[columns[c]] * scales[columns[r]] * scales[columns[c]];
+            }
         }
     }
 }

@@ -173,15 +173,16 @@ ccg_status plan_lowrank(const plan_request *request, double coupling, plan *chos
     return team_agree(request->crew, error);
 }
 
-/* Across ranks the sweeps are a pipeline, with a message to each rank for each band. */
+/* The sweeps are a pipeline, with two tiles on its path and a message to each rank for each band.
+ */
 static bool sweeps_keep_pace(const plan_request *request) {
     const linear_operator *a = request->a;
     const double bands = (double)a->n / TILE;
     const int ranks = a->row_team.ranks;
     const double tile =
         pass_cost(request, PRODUCT_FLOAT, TILE_ENTRIES, 1, 16) * ranks * request->crew->threads;
-    const double waiting =
-        bands * (tile * (ranks > 1 ? 2 : 1.0 / ranks) + (ranks - 1) * message_seconds);
+    const double waiting = bands * (tile * (ranks * request->crew->threads > 1 ? 2 : 1) +
+                                    (ranks - 1) * message_seconds);
     bool keeps = waiting < 0.75 * pass_cost(request, PRODUCT_FLOAT, a->entries / 2, 1, 16);
     team_broadcast(request->crew, 0, &keeps, sizeof keeps);
     return keeps;

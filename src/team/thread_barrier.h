@@ -11,9 +11,8 @@ typedef struct thread_counter {
     _Alignas(64) atomic_long count;
 } thread_counter;
 
-/* Returns the count before. */
-static inline long thread_counter_add(thread_counter *counter) {
-    return atomic_fetch_add(&counter->count, 1);
+static inline void thread_counter_set(thread_counter *counter, long count) {
+    atomic_store(&counter->count, count);
 }
 
 static inline void thread_counter_wait(thread_counter *counter, long least) {
@@ -28,7 +27,7 @@ static inline void thread_counter_wait(thread_counter *counter, long least) {
 typedef thread_counter thread_barrier;
 
 static inline void thread_barrier_wait(thread_barrier *arrivals, int threads) {
-    thread_counter_wait(arrivals, (thread_counter_add(arrivals) / threads + 1) * threads);
+    thread_counter_wait(arrivals, (atomic_fetch_add(&arrivals->count, 1) / threads + 1) * threads);
 }
 
 #endif

@@ -133,20 +133,16 @@ static void copy_columns(linear_operator *base, int width, const int64_t *indice
     dense_share_output(a, width, block);
 }
 
-static void copy_lower_row(const linear_operator *base, int64_t i, double *row) {
-    memcpy(row, triangle_row(&((const dense *)base)->parts.lower.a, i), (i + 1) * sizeof *row);
+static const double *lower_row(const linear_operator *base, int64_t i) {
+    return triangle_row(&((const dense *)base)->parts.lower.a, i);
 }
 
-static void copy_lower_entries(const linear_operator *base, int64_t i, int count,
-                               const int32_t *columns, double *out) {
-    const double *row = triangle_row(&((const dense *)base)->parts.lower.a, i);
-    for (int k = 0; k < count; k++) {
-        out[k] = row[columns[k]];
-    }
+static void copy_lower_row(const linear_operator *base, int64_t i, double *row) {
+    memcpy(row, lower_row(base, i), (i + 1) * sizeof *row);
 }
 
 static uint64_t fingerprint_row(const linear_operator *base, int64_t i) {
-    const double *row = triangle_row(&((const dense *)base)->parts.lower.a, i);
+    const double *row = lower_row(base, i);
     uint64_t sum = 0;
     for (int64_t j = 0; j <= i; j++) {
         sum += fingerprint_entry(i, j, row[j]);
@@ -168,7 +164,7 @@ static const operator_methods dense_methods = {.prepare = prepare,
                                                .multiply = multiply,
                                                .copy_columns = copy_columns,
                                                .copy_lower_row = copy_lower_row,
-                                               .copy_lower_entries = copy_lower_entries,
+                                               .lower_row = lower_row,
                                                .fingerprint_row = fingerprint_row,
                                                .destroy = destroy};
 

@@ -20,6 +20,7 @@ ccg_status tile_vectors_create(const tile_matrix *f, int width, tile_vectors *v,
         tiles_own_bands(f) * (f->row_team.ranks - 1) * ((width * TILE + PIECE - 1) / PIECE);
     v->outbox = arena_new(owner, pieces * PIECE, sizeof(float), error);
     v->sends = arena_new(owner, pieces, sizeof(MPI_Request), error);
+    v->progress = arena_new(owner, threads, sizeof *v->progress, error);
     v->x = arena_new(owner, length, sizeof(float), error);
     v->sums = arena_new(owner, (threads + 2) * length, sizeof(float), error);
     v->band_room = arena_new(owner, threads * BAND_BUFFERS * band_length, sizeof(float), error);

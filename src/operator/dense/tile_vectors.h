@@ -4,6 +4,7 @@
 
 #include "kernel/lanes.h"
 #include "operator/dense/tiles.h"
+#include "team/thread_barrier.h"
 
 /* A message of PIECE floats goes out at once; a longer one would wait for the receiver. */
 enum { BAND_BUFFERS = 3, PIECE = 8 * TILE };
@@ -19,6 +20,7 @@ typedef struct tile_vectors {
     float *band_room; /* BAND_BUFFERS for each thread */
     float *outbox;    /* distributed: a sweep's messages, until they have left */
     MPI_Request *sends;
+    thread_counter *progress; /* of each thread in a sweep */
 } tile_vectors;
 
 /* A factor for each row: 1, S or S^-1. */
